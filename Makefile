@@ -1,0 +1,82 @@
+# Every target installs what it needs, and says so. System packages come from apt.
+
+# PyQGIS belongs to the system's Python, which may not be the first python3 on the path.
+SYSTEM_PYTHON := /usr/bin/python3
+PYTHON ?= $(if $(shell command -v apt-get),$(SYSTEM_PYTHON),python3)
+APT_INSTALL := sh scripts/apt_install.sh
+QGIS_PACKAGES := qgis python3-qgis qgis-providers python3-gdal
+
+ENGINE := .venv/.engine
+DEVELOPMENT := .venv/.development
+QGIS_TESTS := .venv-qgis/.tests
+
+.PHONY: demo test lint test-engine test-qgis engine qgis zip docs bench clean
+
+## Run every workflow on synthetic surveys.
+demo: $(ENGINE)
+	@$(APT_INSTALL) $(QGIS_PACKAGES) || echo "QGIS could not be installed."
+	@.venv/bin/python scripts/demo.py
+
+## Run ruff, mypy and every test. Set SEISGIS_FIELD_DATA to include the tests on field data.
+test: lint test-engine test-qgis
+
+lint: $(DEVELOPMENT)
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	@# mypy names the package after its folder, so it looks through a link with the right name.
+	@links=$$(mktemp -d) && ln -s "$(CURDIR)" "$$links/seisgis" && cd "$$links" && \
+		seisgis/.venv/bin/mypy --config-file seisgis/pyproject.toml --cache-dir seisgis/.mypy_cache \
+		seisgis/__init__.py seisgis/algorithms seisgis/processing_provider seisgis/seisgis_plugin; \
+		status=$$?; rm -r "$$links"; exit $$status
+	.venv/bin/mypy --cache-dir .mypy_cache/scripts scripts benchmarks
+
+test-engine: $(DEVELOPMENT)
+	.venv/bin/pytest
+
+test-qgis: $(ENGINE) qgis $(QGIS_TESTS)
+	QT_QPA_PLATFORM=offscreen .venv-qgis/bin/pytest tests/qgis
+
+## Make the engine's environment, with the command .venv/bin/seisgis.
+engine: $(ENGINE)
+
+qgis:
+	@$(APT_INSTALL) $(QGIS_PACKAGES)
+
+## Build the plugin into dist/.
+zip: .venv/bin/python
+	@.venv/bin/python scripts/build_zip.py
+
+## Write docs/tools.md from the catalogue.
+docs: $(ENGINE)
+	.venv/bin/python scripts/write_reference.py
+
+## Measure speed, memory and accuracy. ONLY=glcm runs the benchmarks with that word in their name.
+bench: $(DEVELOPMENT)
+	@$(APT_INSTALL) otb-bin || echo "Orfeo ToolBox could not be installed."
+	@.venv/bin/python benchmarks/run.py $(ONLY)
+
+clean:
+	rm -rf build dist *.egg-info .venv .venv-qgis .hypothesis .mypy_cache .pytest_cache .ruff_cache
+
+.venv/bin/python:
+	@if command -v apt-get >/dev/null; then $(APT_INSTALL) python3 python3-venv ca-certificates || true; fi
+	@echo "Making the engine's Python environment in .venv"
+	@$(PYTHON) -m venv .venv || { rm -rf .venv; exit 1; }
+
+$(ENGINE): pyproject.toml | .venv/bin/python
+	@echo "Installing the engine and its libraries (numba, rasterio and others) into .venv"
+	@.venv/bin/python -m pip install --quiet --editable .
+	@touch $@
+
+$(DEVELOPMENT): $(ENGINE)
+	@echo "Installing ruff, mypy, pytest and the libraries that tests compare with into .venv"
+	@.venv/bin/python -m pip install --quiet --editable ".[dev]"
+	@touch $@
+
+# pytest-qgis supports QGIS before 3.34 only up to its version 2.1.0.
+$(QGIS_TESTS): | qgis
+	@$(APT_INSTALL) python3-venv
+	@echo "Installing pytest-qgis into .venv-qgis, which sees QGIS's Python and has no numba"
+	@$(SYSTEM_PYTHON) -m venv --system-site-packages .venv-qgis
+	@.venv-qgis/bin/python -m pip install --quiet --ignore-installed "pytest>=8" "pytest-qgis==2.1.0"
+	@touch $@

@@ -1,0 +1,14 @@
+"""The SeisGIS engine.
+
+`run` runs any tool of the catalogue on files. The science packages (`attributes`, `fusion`,
+`synthetic`) take and return arrays, and `io` reads and writes them.
+
+QGIS imports this module on its way to the catalogue, so it loads the standard library only.
+"""
+
+from ._feedback import CancelledError, Feedback
+from ._run import run
+from .catalogue import VERSION as __version__  # noqa: N811
+from .catalogue import InputError
+
+__all__ = ["CancelledError", "Feedback", "InputError", "__version__", "run"]

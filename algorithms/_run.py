@@ -1,0 +1,90 @@
+"""Running a catalogue tool on files: the one path of the API, the command and QGIS."""
+
+from __future__ import annotations
+
+import errno
+import importlib
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from . import catalogue
+from ._feedback import Feedback
+from ._job import Job, Results
+from ._staging import Staging
+from .catalogue import InputError, Tool
+
+
+def run(tool: str, /, *, feedback: Feedback | None = None, **parameters: Any) -> dict[str, Any]:
+    """Run a tool and return its results, under the same keys as in QGIS.
+
+    Parameters have their catalogue names, in upper or lower case:
+
+        run("find_salt", input="line.sgy", output="salt.tif", outline="salt.gpkg")
+
+    Raises `InputError`, whose text names the cause and the remedy, or `CancelledError`.
+    In both cases no output is written.
+    """
+    with Staging() as staging:
+        return run_staged(catalogue.find(tool), parameters, feedback or Feedback(), staging)
+
+
+def run_staged(
+    tool: Tool, parameters: Mapping[str, Any], feedback: Feedback, staging: Staging
+) -> Results:
+    """Check the parameters, call the tool's function, and move its outputs into place."""
+    from .io._gdal import gdal_environment
+
+    values = tool.parse(parameters)
+    tool.check_paths(values)
+    outputs = [output for output in tool.outputs if values[output.name] is not None]
+    arguments = {name.lower(): value for name, value in values.items()}
+    provenance = {
+        "SEISGIS_VERSION": catalogue.VERSION,
+        "SEISGIS_TOOL": tool.id,
+        "SEISGIS_PARAMETERS": json.dumps(
+            {name: value for name, value in values.items() if value is not None}, default=str
+        ),
+    }
+    module = importlib.import_module(f".tools.{tool.module}", __package__)
+    try:
+        for output in outputs:
+            if isinstance(output, catalogue.VectorOutput) and values[output.name].exists():
+                from .io._vectors import check_replaceable
+
+                check_replaceable(values[output.name])
+            stage = staging.folder if isinstance(output, catalogue.LayerFolder) else staging.file
+            arguments[output.name.lower()] = stage(values[output.name])
+        feedback.progress(0)
+        with gdal_environment():
+            job = Job(feedback, provenance, staging.scratch)
+            results = getattr(module, tool.id)(job, **arguments)
+        feedback.progress(1)
+        staging.commit()
+    except MemoryError as error:
+        raise InputError(
+            "The computer ran out of memory. Close other programs, or run the tool on a "
+            "smaller part of the data."
+        ) from error
+    except OSError as error:
+        raise InputError(_explain(error, [values[output.name] for output in outputs])) from error
+
+    for output in outputs:
+        results[output.name] = str(values[output.name])
+        if isinstance(output, catalogue.LayerFolder):
+            layers = {name.upper(): str(path) for name, path in output.layers(values).items()}
+            results.update(layers, LAYERS=list(layers.values()))
+    return results
+
+
+def _explain(error: OSError, outputs: list[Path]) -> str:
+    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return (
+            f"There is no room to write {', '.join(map(str, outputs))}: {error.strerror}. "
+            "Free some space, or choose an output on another disk."
+        )
+    return (
+        f"{error.filename or 'A file'} could not be used: {error.strerror or error}. "
+        "Check that its disk is connected and that you have permission to use it."
+    )

@@ -1,0 +1,75 @@
+"""The engine's end of the protocol with QGIS.
+
+One line of JSON on standard input is the job: `{"tool": id, "parameters": {...}}`. Each line
+on standard output is then one event, `{"event": kind, "value": ...}`:
+
+    progress   the share done, 0 to 1
+    info       a sentence
+    warning    a sentence
+    folder     a hidden folder, for the parent to remove if it kills the engine
+    results    the tool's results (last)
+    error      what is wrong with the input, and the remedy (last)
+
+Any other ending is a crash, which standard error explains. The parent keeps standard input
+open; its closing means that QGIS is gone, and the engine tidies up and exits.
+"""
+
+import faulthandler
+import json
+import os
+import shutil
+import threading
+from pathlib import Path
+from typing import Any, TextIO
+
+from . import catalogue
+from ._feedback import Feedback
+from ._run import run_staged
+from ._staging import Staging
+
+
+def main() -> None:
+    """Run one job."""
+    faulthandler.enable()
+    jobs, events = _take_standard_streams()
+    job = json.loads(jobs.readline())
+    folders: list[Path] = []
+    threading.Thread(target=_exit_with_parent, args=(jobs.fileno(), folders), daemon=True).start()
+
+    def send(event: str, value: Any) -> None:
+        events.write(json.dumps({"event": event, "value": value}) + "\n")
+        events.flush()
+
+    def announce(folder: Path) -> None:
+        folders.append(folder)
+        send("folder", str(folder))
+
+    feedback = Feedback(
+        on_progress=lambda fraction: send("progress", fraction),
+        on_info=lambda message: send("info", message),
+        on_warning=lambda message: send("warning", message),
+    )
+    try:
+        with Staging(announce) as staging:
+            results = run_staged(catalogue.find(job["tool"]), job["parameters"], feedback, staging)
+    except catalogue.InputError as error:
+        send("error", str(error))
+    else:
+        send("results", results)
+
+
+def _take_standard_streams() -> tuple[TextIO, TextIO]:
+    """Keep the protocol on private descriptors, out of reach of what libraries print."""
+    jobs = os.fdopen(os.dup(0), encoding="utf-8", closefd=False)
+    events = os.fdopen(os.dup(1), "w", encoding="utf-8")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    return jobs, events
+
+
+def _exit_with_parent(descriptor: int, folders: list[Path]) -> None:
+    while os.read(descriptor, 1024):
+        pass
+    for folder in folders:
+        shutil.rmtree(folder, ignore_errors=True)
+    os._exit(1)

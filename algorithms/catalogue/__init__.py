@@ -1,0 +1,90 @@
+"""Every tool, declared once. Standard library only, and Python 3.9, since QGIS imports it.
+
+The Processing algorithms, the subcommands and the reference page are all derived from here.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+
+from . import _attributes, _fusion, _seismic, _synthetic
+from ._errors import InputError
+from ._parameters import (
+    Choice,
+    Crs,
+    FileInput,
+    FileOutput,
+    Flag,
+    Input,
+    LayerFolder,
+    Number,
+    Output,
+    Parameter,
+    RasterInput,
+    RasterOutput,
+    VectorInput,
+    VectorOutput,
+)
+from ._tool import Result, Tool
+from ._version import VERSION
+
+__all__ = [
+    "TOOLS",
+    "VERSION",
+    "Choice",
+    "Crs",
+    "FileInput",
+    "FileOutput",
+    "Flag",
+    "Input",
+    "InputError",
+    "LayerFolder",
+    "Number",
+    "Output",
+    "Parameter",
+    "RasterInput",
+    "RasterOutput",
+    "Result",
+    "Tool",
+    "VectorInput",
+    "VectorOutput",
+    "find",
+    "spell",
+]
+
+TOOLS: tuple[Tool, ...] = (*_seismic.TOOLS, *_attributes.TOOLS, *_fusion.TOOLS, *_synthetic.TOOLS)
+
+
+def find(tool_id: str) -> Tool:
+    """Return the tool with this id."""
+    for tool in TOOLS:
+        if tool.id == tool_id:
+            return tool
+    known = ", ".join(tool.id for tool in TOOLS)
+    raise InputError(f"There is no tool '{tool_id}'. The tools are: {known}.")
+
+
+def spell(
+    text: str,
+    tool: Tool,
+    parameter_name: Callable[[Parameter], str],
+    tool_name: Callable[[str], str],
+) -> str:
+    """Rewrite the `PARAMETER` and `tool` names in a message as one front end shows them.
+
+    Any tool can be given a SEG-Y file, but only import_segy has the overrides that the
+    messages about it name, so those are spelled with the tool that has them.
+    """
+
+    def replace(match: re.Match[str]) -> str:
+        if any(other.id == match[1] for other in TOOLS):
+            return tool_name(match[1])
+        for owner in (tool, find("import_segy")):
+            for parameter in owner.parameters:
+                if parameter.name == match[1]:
+                    suffix = "" if owner is tool else f" in {tool_name(owner.id)}"
+                    return parameter_name(parameter) + suffix
+        return match[0]
+
+    return re.sub(r"`(\w+)`", replace, text)

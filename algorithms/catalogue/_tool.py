@@ -1,0 +1,91 @@
+"""A catalogue entry."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+from ._errors import InputError
+from ._parameters import Choice, Input, LayerFolder, Output, Parameter
+
+
+@dataclass(frozen=True)
+class Result:
+    """A value that a tool returns beside its output parameters. It is None where unknown."""
+
+    name: str
+    label: str
+    kind: Literal["number", "text", "raster", "layers"] = "number"
+
+
+@dataclass(frozen=True)
+class Tool:
+    """A tool. Its function is `tools.<module>.<id>(job, **parameters in lower case)`."""
+
+    id: str
+    label: str
+    group: str
+    module: str
+    summary: str
+    help: str
+    tags: tuple[str, ...]
+    parameters: tuple[Parameter, ...]
+    values: tuple[Result, ...] = ()
+
+    @property
+    def outputs(self) -> list[Output]:
+        return [parameter for parameter in self.parameters if isinstance(parameter, Output)]
+
+    @property
+    def results(self) -> list[Result]:
+        """The declared values, and the rasters in a folder of attributes."""
+        results = list(self.values)
+        if any(isinstance(output, LayerFolder) for output in self.outputs):
+            results.append(Result("LAYERS", "All chosen attributes", "layers"))
+            results += [
+                Result(name.upper(), name.replace("_", " ").capitalize(), "raster")
+                for parameter in self.parameters
+                if isinstance(parameter, Choice) and parameter.name == "ATTRIBUTES"
+                for name in parameter.options
+            ]
+        return results
+
+    def parse(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """Return a checked value for every parameter, without touching the disk."""
+        given = {name.upper(): value for name, value in given.items()}
+        names = [parameter.name for parameter in self.parameters]
+        if unknown := sorted(given.keys() - names):
+            raise InputError(
+                f"`{self.id}` has no parameter {unknown[0]}. It has: {', '.join(names)}."
+            )
+        return {each.name: each.parse(given.get(each.name)) for each in self.parameters}
+
+    def check_paths(self, values: Mapping[str, Any]) -> None:
+        """Refuse missing inputs, and outputs that would replace an input or each other."""
+        taken: list[tuple[str, Path]] = []
+        for parameter in self.parameters:
+            value = values.get(parameter.name)
+            if isinstance(parameter, Input) and value:
+                for path in value if parameter.multiple else [value]:
+                    if not path.exists():
+                        raise InputError(f"{path} does not exist. Check `{parameter.name}`.")
+                    taken.append((parameter.name, path))
+        for output in self.outputs:
+            for path in output.files(values):
+                if path.is_dir():
+                    raise InputError(f"{path} is a folder. Give `{output.name}` a file name.")
+                for name, other in taken:
+                    if _same_file(path, other):
+                        raise InputError(
+                            f"{path} is both `{name}` and `{output.name}`, and would be "
+                            f"overwritten. Give `{output.name}` another name."
+                        )
+                taken.append((output.name, path))
+
+
+def _same_file(first: Path, second: Path) -> bool:
+    if first.exists() and second.exists():
+        return first.samefile(second)
+    return first.resolve() == second.resolve()

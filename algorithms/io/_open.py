@@ -1,0 +1,46 @@
+"""Opening whatever a user gives as a raster."""
+
+import os
+from pathlib import Path
+
+from rasterio.errors import RasterioIOError
+
+from .._feedback import Feedback
+from ..catalogue import InputError
+from ._gdal import GdalRaster
+from ._geosoft import is_geosoft, read_geosoft
+from ._raster import Raster
+from ._segy import SegyRaster, is_segy
+from ._views import CubeSlice
+
+
+def open_raster(
+    path: str | os.PathLike[str], feedback: Feedback | None = None, *, band: int | None = None
+) -> Raster:
+    """Open a raster in any GDAL format, a Geosoft grid or a SEG-Y file.
+
+    `band`, counted from 1, opens one band as a map. A SEG-Y file is read as `import_segy`
+    would read it by default.
+    """
+    path, feedback = Path(path).absolute(), feedback or Feedback()
+    if not path.exists():
+        raise InputError(f"{path} does not exist. Check the name.")
+    if path.is_file() and is_segy(path):
+        return _one_band(SegyRaster(path, feedback.split(0, 1)[0]), band)
+    if path.is_file() and is_geosoft(path):
+        return _one_band(read_geosoft(path), band)
+    try:
+        return GdalRaster(path, feedback, band)
+    except RasterioIOError as error:
+        raise InputError(
+            f"{path} cannot be read as a raster or as SEG-Y ({str(error).rstrip('.')}). "
+            "Check that it is the right file, and complete."
+        ) from error
+
+
+def _one_band(raster: Raster, band: int | None) -> Raster:
+    is_cube = raster.geometry.kind == "cube"
+    count = raster.shape[0] if is_cube else 1
+    if band is not None and band > count:
+        raise InputError(f"`BAND` is {band}, but {raster.path} has only {count}.")
+    return CubeSlice(raster, 0, band - 1) if band and is_cube else raster

@@ -1,0 +1,149 @@
+"""The places in the trace headers that may hold map positions, and grids fitted to them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._arrays import Array
+from ._options import Options
+from ._scan import COORDINATE_SCALAR, Scan, apply_scalar, is_standard_scalar
+
+
+@dataclass(frozen=True)
+class Coordinates:
+    points: Array
+    """As (trace, 2), scaled, and NaN where a trace is dead or has no position."""
+    source: str
+
+
+@dataclass(frozen=True)
+class GridFit:
+    """The affine map from bins to positions: `origin + (row, column) @ steps`."""
+
+    origin: Array
+    steps: Array
+    misfit: Array
+    """For each trace, how far it lies from its bin's centre, in bins; NaN if unknown."""
+
+    @property
+    def typical_misfit(self) -> float:
+        return float(np.nanmedian(self.misfit))
+
+
+def candidate_coordinates(scan: Scan, options: Options) -> list[Coordinates]:
+    """Return the pairs of fields that could be positions, the most authoritative first."""
+    scalars = scan.shorts[COORDINATE_SCALAR]
+    if options.coordinate_scalar is None:
+        scalars = np.where(is_standard_scalar(scalars), scalars, 1)
+    else:
+        scalars = np.array([options.coordinate_scalar])
+
+    def scaled(x: int, y: int) -> Array:
+        return apply_scalar(np.column_stack([scan.longs[x], scan.longs[y]]), scalars[:, None])
+
+    if options.x_byte or options.y_byte:
+        x, y = options.x_byte or 181, options.y_byte or 185
+        found = [(scaled(x, y), f"bytes {x} and {y}")]
+    else:
+        found = [(scaled(x, x + 4), f"bytes {x} and {x + 4}") for x in (181, 73, 81)]
+        for place, x in ((1, 97), (0, 161)) if scan.doubles else ():
+            points = np.column_stack([scan.doubles[x], scan.doubles[x + 8]])
+            points[~(np.abs(points) < 1e12).all(axis=1)] = 0
+            found.insert(place, (points, f"bytes {x} and {x + 8} of the header extension"))
+    usable = [(_known(points, scan.live), source) for points, source in found]
+    return [Coordinates(points, source) for points, source in usable if points is not None]
+
+
+def _known(points: Array, live: Array) -> Array | None:
+    """Blank the traces with no position; return None if the rest do not move."""
+    zero = (points[:, 0] == 0) & (points[:, 1] == 0)
+    rest = points[live & ~zero]
+    if not len(rest):
+        return None
+    low, high = np.array([[part.min(), part.max()] for part in rest.T]).T
+    if len(rest) > 1 and (low == high).all():
+        return None
+    # Zeros mean "unknown", unless they are the one corner of a local grid.
+    near_origin = np.maximum(low, -high).max() <= (high - low).max()
+    if near_origin and np.count_nonzero(zero & live) == 1:
+        zero[:] = False
+    points[zero | ~live] = np.nan
+    return points
+
+
+def fit_grid(bins: Array, points: Array) -> GridFit | None:
+    """Fit positions to (row, column) bins by least squares; None if they span no area.
+
+    Traces that are far off are left out of the fit, so that a few bad headers cannot move it.
+    """
+    known = ~np.isnan(points[:, 0])
+    fit = _least_squares(bins, points, known)
+    for _ in range(8):
+        if fit is None:
+            break
+        keep = fit.misfit <= max(4 * fit.typical_misfit, 0.5)
+        if np.array_equal(keep, known):
+            break
+        known = keep
+        fit = _least_squares(bins, points, known) or fit
+    return fit
+
+
+def _least_squares(bins: Array, points: Array, chosen: Array) -> GridFit | None:
+    if np.count_nonzero(chosen) < 3:
+        return None
+    # Coordinates first, so that the sums run over contiguous memory.
+    cells, places = bins.T.astype(float, order="C"), np.ascontiguousarray(points.T)
+    some_cells, some_places = (
+        (cells, places) if chosen.all() else (cells[:, chosen], places[:, chosen])
+    )
+    mean_cell, mean_place = some_cells.mean(axis=1), some_places.mean(axis=1)
+    centred = some_cells - mean_cell[:, None]
+    moments = np.einsum("in,jn->ij", centred, centred)
+    if np.linalg.matrix_rank(moments) < 2:
+        return None
+    products = np.einsum("in,jn->ij", centred, some_places - mean_place[:, None])
+    steps = np.linalg.solve(moments, products)
+    if abs(np.linalg.det(steps)) <= 0.1 * np.prod(np.hypot(*steps.T)):
+        return None  # The two directions are within 6° of parallel: this is a line.
+    origin = mean_place - mean_cell @ steps
+    errors = np.einsum("in,ij->jn", places - origin[:, None], np.linalg.inv(steps)) - cells
+    return GridFit(origin, steps, np.sqrt(np.einsum("in,in->n", errors, errors)))
+
+
+def bins_from_positions(points: Array) -> Array | None:
+    """Return (row, column) for positions that lie on a regular grid, else None.
+
+    Columns follow the direction in which the file mostly steps.
+    """
+    if len(points) < 4 or np.isnan(points).any():
+        return None
+    centre = points[np.argmin(np.hypot(*(points - np.median(points, axis=0)).T))]
+    offsets = points - centre
+    distances = np.hypot(*offsets.T)
+    if not distances.any():
+        return None
+    first = offsets[np.where(distances > 0, distances, np.inf).argmin()]
+    aside = np.abs(offsets @ [first[1], -first[0]]) / np.hypot(*first) > distances / 2
+    if not aside.any():
+        return None
+    steps = np.array([offsets[np.where(aside, distances, np.inf).argmin()], first])
+
+    # Rounded coordinates make these two steps slightly wrong, and the error adds up with
+    # distance. So they are refitted on a patch that doubles until it holds every trace.
+    origin, reach = centre, 2.0
+    while True:
+        bins = np.rint((points - origin) @ np.linalg.inv(steps))
+        near = np.abs(bins).max(axis=1) <= reach
+        fit = fit_grid(bins[near], points[near])
+        if fit is None or np.mean(fit.misfit > 0.3) > 0.02 or reach > len(points):
+            return None
+        if near.all():
+            break
+        origin, steps, reach = fit.origin, fit.steps, 2 * reach
+
+    moves = np.diff(bins, axis=0)
+    if np.count_nonzero(moves[:, 0]) > np.count_nonzero(moves[:, 1]):
+        bins, moves = bins[:, ::-1], moves[:, ::-1]
+    bins = bins * np.where(np.sign(moves).sum(axis=0) < 0, -1, 1)
+    return (bins - bins.min(axis=0)).astype(np.int64)

@@ -1,0 +1,19 @@
+"""What a user may override. Each field is the catalogue parameter of the same name."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Options:
+    crs: str | None = None
+    geometry: str = "auto"
+    inline_byte: int | None = None
+    crossline_byte: int | None = None
+    x_byte: int | None = None
+    y_byte: int | None = None
+    coordinate_scalar: float | None = None
+    coordinate_unit: str = "auto"
+    vertical_unit: str = "auto"
+    sample_interval: float | None = None
+    first_sample: float | None = None
+    sample_format: str = "auto"

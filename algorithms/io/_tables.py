@@ -1,0 +1,245 @@
+"""Tables of numbers, however a person or a spreadsheet saved them."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from .._arrays import Array
+from ..catalogue import InputError
+
+_DELIMITERS = ("\t", ";", "|", ",", " ")
+_COMMENTS = ("#", "!", "//", "%")
+_LINES_TO_JUDGE = 500
+_NULL_WORDS = {
+    "",
+    "-",
+    "--",
+    "–",
+    "—",
+    "*",
+    "?",
+    "na",
+    "n/a",
+    "#n/a",
+    "nan",
+    "null",
+    "none",
+    "undef",
+}
+_NULL_NUMBERS = (-999, -999.25, -9999, -99999, -999999, -9999999, -999999.99)
+_NUMBER = re.compile(r"[-+]?(?:\d[\d.,]*|[.,]\d+)(?:e[-+]?\d+)?")
+_UNIT = re.compile(r"[(\[].*[)\]]|m|km|ft|ms|s|deg|mgal|metres?|meters?|-*", re.IGNORECASE)
+# A mark that cannot be separating thousands, and so is the decimal mark.
+_DECIMAL = {
+    mark: re.compile(
+        rf"[-+]?(?:(?:\d{{4,}}|0?){m}\d+|\d+{m}(?:\d{{1,2}}|\d{{4,}})|\d+{m}\d+e.*"
+        rf"|\d{{1,3}}(?:{other}\d{{3}})+{m}\d*|\d{{1,3}}(?:{other}\d{{3}}){{2,}})"
+    )
+    for mark, m, other in ((".", r"\.", ","), (",", ",", r"\."))
+}
+
+
+@dataclass(frozen=True)
+class Table:
+    path: Path
+    names: list[str]
+    """The header, or nothing if there is none."""
+    numeric: list[int]
+    """The columns that hold numbers."""
+    _rows: list[list[str]]
+    _lines: list[int]
+    _decimal: str | None
+    """The decimal mark, if the file shows which it is."""
+
+    def find(self, *names: str) -> int | None:
+        """Return the column with one of these names, ignoring case, punctuation and units."""
+        plain = [re.sub(r"[(\[].*|[\W_]", "", name.lower()) for name in self.names]
+        for suffix in ("", "m", "ms", "km", "ft"):
+            for name in names:
+                if name + suffix in plain and plain.index(name + suffix) in self.numeric:
+                    return plain.index(name + suffix)
+        return None
+
+    def column(self, index: int) -> Array:
+        """Return a column as float64, with NaN for blanks and the usual null values."""
+        cells = [row[index] if index < len(row) else "" for row in self._rows]
+        try:
+            if self._decimal == ",":
+                raise ValueError
+            values = np.array(cells, float)
+        except ValueError:
+            values = np.array(
+                [self._number(*each) for each in zip(cells, self._lines, strict=True)]
+            )
+        values[np.isin(values, _NULL_NUMBERS) | ~(np.abs(values) < 1e29)] = np.nan
+        return values
+
+    def _number(self, cell: str, line: int) -> float:
+        text = _plain(cell)
+        if text in _NULL_WORDS:
+            return np.nan
+        if _NUMBER.fullmatch(text):
+            mark = _decimal_mark(text) or self._decimal
+            if mark is None and "," in text:
+                raise InputError(
+                    f"Line {line} of {self.path} has '{cell}', whose comma could mark decimals or "
+                    "thousands. Save the table with decimal points and no thousands separators."
+                )
+            text = text.replace(".", "").replace(",", ".") if mark == "," else text.replace(",", "")
+            if text.count(".") <= 1:
+                return float(text)
+        raise InputError(
+            f"Line {line} of {self.path} has '{cell}' where a number is needed. Correct or clear it."
+        )
+
+
+def read_table(path: Path) -> Table:
+    """Read delimited text with at least two columns of numbers.
+
+    Titles, comments and blank lines are skipped. A header is optional.
+    """
+    lines = [
+        (number, line) for number, line in enumerate(_text(path).splitlines(), 1) if line.strip()
+    ]
+    body = [(number, line) for number, line in lines if not line.lstrip(' "').startswith(_COMMENTS)]
+    some = [line for _, line in body[:: len(body) // _LINES_TO_JUDGE + 1]]
+    delimiter = max(_DELIMITERS, key=lambda each: _merit(some, each))
+    sample = [row for row in _split(some, delimiter) if _count_numbers(row) >= 2]
+    if not sample:
+        raise InputError(
+            f"{path} has no rows of numbers. It should be text with columns separated by commas, "
+            "semicolons, tabs or spaces."
+        )
+    votes = Counter(index for row in sample for index, cell in enumerate(row) if _is_number(cell))
+    filled = Counter(
+        index for row in sample for index, cell in enumerate(row) if not _is_null(cell)
+    )
+    numeric = sorted(index for index in votes if votes[index] > filled[index] / 2)
+    width = Counter(map(len, sample)).most_common(1)[0][0]
+
+    rows, numbers = [], []
+    for (number, _), row in zip(body, _split((line for _, line in body), delimiter), strict=True):
+        cells = [row[index] if index < len(row) else "" for index in numeric]
+        if not rows:  # A title may hold numbers too, so the first row has to be a clean one.
+            is_data = _count_numbers(cells) >= 2 and all(
+                _is_number(c) or _is_null(c) for c in cells
+            )
+            is_data = is_data and not any(row[width:])
+        else:
+            is_data = any(map(_is_number, cells))
+        if not is_data:
+            continue
+        if any(row[width:]) or (
+            delimiter == " " and len(row) < width and len(row) > numeric[-1] + 1
+        ):
+            raise _ragged(path, number, len(row), width)
+        rows.append(row)
+        numbers.append(number)
+    if not rows:
+        raise InputError(f"No row of {path} has a number in every column. Check the table.")
+
+    marks = {_decimal_mark(_plain(row[i])) for row in sample for i in numeric if i < len(row)} - {
+        None
+    }
+    decimal = marks.pop() if len(marks) == 1 else None
+    if not marks and decimal is None and delimiter == ";":
+        decimal = "," if any("," in cell for row in sample for cell in row) else None
+    above = [line.lstrip(" #!/%") for number, line in lines if number < numbers[0]]
+    return Table(path, _header(above, delimiter, numeric, width), numeric, rows, numbers, decimal)
+
+
+def _ragged(path: Path, line: int, found: int, expected: int) -> InputError:
+    return InputError(
+        f"Line {line} of {path} has {found} cells where the others have {expected}, so its columns "
+        "cannot be told apart. Correct that line."
+    )
+
+
+def _text(path: Path) -> str:
+    data = path.read_bytes()
+    if data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
+        raise InputError(f"{path} is a spreadsheet or an archive. Save the table as CSV.")
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif data[:400].count(0) > len(data[:400]) / 4:
+        encoding = "utf-16-le" if data[1:400:2].count(0) > data[:400:2].count(0) else "utf-16-be"
+    else:
+        encoding = "utf-8-sig"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:  # Digits are the same in every legacy code page.
+        text = data.decode("cp1252", "replace")
+    return text.replace("\x1a", "").replace("\0", "").replace("\ufeff", "")
+
+
+def _split(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
+    for line in lines:
+        if delimiter == " ":
+            yield [cell.strip('"') for cell in re.findall(r'"[^"]*"|[^ \t]+', line)]
+        elif '"' in line and len(line) < csv.field_size_limit():
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+            yield [cell.strip() for cell in cells]
+        else:
+            yield [cell.strip() for cell in line.split(delimiter)]
+
+
+def _merit(lines: list[str], delimiter: str) -> float:
+    """Score a delimiter by how many lines it splits into clean numbers.
+
+    The earlier delimiters win ties: a comma or a space can also be part of a number.
+    """
+    merit = 0.0
+    for line, row in zip(lines, _split(lines, delimiter), strict=True):
+        if _count_numbers(row) >= 2:
+            # `1,5 2,5` split at its commas has a cell `5 2`, which gives the mistake away.
+            broken = any(
+                re.search(r"\d[ \t;|]+-?\d", cell) and not _is_number(cell) for cell in row
+            )
+            merit += 0.4 if broken or (delimiter == "," and re.search(r"[;|\t]", line)) else 1
+    return merit
+
+
+def _plain(cell: str) -> str:
+    """Return a cell with typographic signs, spaced thousands and Fortran exponents made plain."""
+    text = cell.strip().lower().replace("−", "-")
+    if re.fullmatch(r"-?\d{1,3}(?:[\s'’]\d{3})+(?:[.,]\d*)?", text):
+        text = re.sub(r"[\s'’]", "", text)
+    return re.sub(r"(?<=[\d.])d(?=[-+]?\d+$)", "e", text)
+
+
+def _is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell) or _NUMBER.fullmatch(_plain(cell)))
+
+
+def _is_null(cell: str) -> bool:
+    return _plain(cell) in _NULL_WORDS
+
+
+def _count_numbers(row: list[str]) -> int:
+    return sum(map(_is_number, row))
+
+
+def _decimal_mark(text: str) -> str | None:
+    return next((mark for mark, pattern in _DECIMAL.items() if pattern.fullmatch(text)), None)
+
+
+def _header(above: list[str], delimiter: str, numeric: list[int], width: int) -> list[str]:
+    """Return the last line above the data that names every column, passing over units."""
+    for row in reversed(list(_split(above, delimiter))):
+        if delimiter == " ":  # `x (m)` is one name.
+            row = [cell for cell in row if not cell.startswith(("(", "["))]
+        if numeric[-1] < len(row) and not any(row[width:]):
+            names = [row[index] for index in numeric]
+            if all(names) and not all(map(_UNIT.fullmatch, names)):
+                return row
+    return []

@@ -1,0 +1,102 @@
+"""Reading and writing features."""
+
+import errno
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+import pyogrio
+import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
+from rasterio.crs import CRS
+
+from .._arrays import Array
+from ..catalogue import InputError
+from ._crs import usable_crs
+
+
+@dataclass(frozen=True)
+class Features:
+    """Shapely geometries and their fields. Empty values are masked, NaN or None."""
+
+    geometries: Array
+    crs: CRS | None
+    fields: Mapping[str, Array] = field(default_factory=dict)
+
+
+def read_features(path: Path) -> Features:
+    """Return the features of a file's only layer, leaving out those with no geometry."""
+    try:
+        layers = [name for name, kind in pyogrio.list_layers(path) if kind]
+        if len(layers) != 1:
+            raise InputError(
+                f"{path} holds {len(layers)} layers with geometry, and one is needed. "
+                "Save the features that you want as a file of their own."
+            )
+        meta, _, wkb, columns = pyogrio.raw.read(path, layer=layers[0], force_2d=True)
+        geometries = shapely.from_wkb(wkb, on_invalid="ignore")
+    except (DataSourceError, DataLayerError) as error:
+        raise InputError(
+            f"{path} cannot be read as a vector layer. Give a GeoPackage, shapefile or GeoJSON."
+        ) from error
+    present = ~(shapely.is_missing(geometries) | shapely.is_empty(geometries))
+    if not present.any():
+        raise InputError(f"{path} has no features. Draw some and save the layer's edits.")
+    fields = {
+        name: _as_declared(column[present], dtype)
+        for name, dtype, column in zip(meta["fields"], meta["dtypes"], columns, strict=True)
+    }
+    crs = usable_crs(CRS.from_user_input(meta["crs"])) if meta["crs"] else None
+    return Features(geometries[present], crs, fields)
+
+
+def _as_declared(column: Array, dtype: str) -> Array:
+    """Undo pyogrio's turning of integers with empty values into floats."""
+    if column.dtype.kind == "f" and dtype.startswith(("int", "bool")):
+        return np.ma.masked_array(np.nan_to_num(column).astype(dtype), np.isnan(column))
+    return column
+
+
+def write_features(path: Path, features: Features, kind: str, tags: Mapping[str, str]) -> None:
+    """Write a layer named like its file. `kind` is an OGR type such as `LineString Z`."""
+    options = {}
+    if path.suffix.lower() == ".gpkg":
+        taken = {name.lower() for name in features.fields}
+        options = {
+            "layer_metadata": dict(tags),
+            "dataset_options": {"VERSION": "1.2"},  # QGIS 3.22 warns about later versions.
+            "layer_options": {"FID": "seisgis_fid" if "fid" in taken else "fid"},
+        }
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # Features on a section rightly have no CRS.
+            pyogrio.raw.write(
+                path,
+                shapely.to_wkb(features.geometries),
+                [np.ma.getdata(column) for column in features.fields.values()],
+                list(features.fields),
+                field_mask=[np.ma.getmaskarray(column) for column in features.fields.values()],
+                geometry_type=kind,
+                crs=features.crs.to_wkt() if features.crs else None,
+                encoding="UTF-8",
+                **options,
+            )
+    except (DataSourceError, DataLayerError) as error:
+        raise OSError(errno.EIO, str(error), path.name) from error
+
+
+def check_replaceable(path: Path) -> None:
+    """Refuse to replace a GeoPackage that holds more than one layer."""
+    if path.suffix.lower() != ".gpkg" or not path.is_file():
+        return
+    try:
+        layers = [name for name, _ in pyogrio.list_layers(path) if name != "layer_styles"]
+    except DataSourceError:
+        return
+    if len(layers) > 1:
+        raise InputError(
+            f"{path} holds the layers {', '.join(layers)}, which would all be lost. "
+            "Choose a new file for the output."
+        )

@@ -1,0 +1,81 @@
+"""Opening, checking and first-pass statistics that several tools need of their inputs."""
+
+from pathlib import Path
+
+import numpy as np
+
+from .._arrays import Array, Window
+from .._blocks import Block, Needs, run_blocks
+from .._feedback import Feedback
+from .._summary import Summary, summarise
+from ..attributes._mutes import live_range
+from ..catalogue import InputError
+from ..io import Raster, open_raster
+from ..io._views import View
+
+
+def open_cube(path: Path, feedback: Feedback) -> Raster:
+    raster = open_raster(path, feedback)
+    if raster.geometry.kind != "cube":
+        raster.close()
+        noun = raster.geometry.kind.replace("image", "one-band raster")
+        raise InputError(f"{path} is a {noun}, and this tool needs a cube. Give it a 3D survey.")
+    return raster
+
+
+def summary_with_data(raster: Raster, feedback: Feedback) -> Summary:
+    """Return a raster's statistics, or refuse it if it is all nodata."""
+    summary = summarise(raster, feedback)
+    if not summary.count:
+        blank = "nodata or blank" if isinstance(raster, WithoutMutes) else "nodata"
+        raise InputError(f"Every cell of {raster.path} is {blank}. Choose a layer that has data.")
+    return summary
+
+
+def varying_summary(raster: Raster, feedback: Feedback) -> Summary:
+    """Return a raster's statistics, or refuse it if it is all nodata or constant."""
+    summary = summary_with_data(raster, feedback)
+    if summary.minimum == summary.maximum:
+        raise InputError(
+            f"{raster.path} is constant: every cell is {summary.minimum:g}, so no place differs "
+            "from another. Choose a layer whose values vary."
+        )
+    return summary
+
+
+def value_limits(
+    raster: Raster, low: float | None, high: float | None, clip: float, feedback: Feedback
+) -> tuple[float, float]:
+    """Return the typed limits, with any that is missing taken from the data."""
+    if low is None or high is None:
+        found = varying_summary(raster, feedback).limits(clip)
+        low, high = found[0] if low is None else low, found[1] if high is None else high
+    else:
+        summary_with_data(raster, feedback)
+    if not low < high:
+        raise InputError(
+            f"The limits for {raster.path} are {low:g} and {high:g}. Set `LOW` below `HIGH`."
+        )
+    return low, high
+
+
+class WithoutMutes(View):
+    """A section or cube whose mutes and dead traces read as nodata."""
+
+    def __init__(self, seismic: Raster, feedback: Feedback) -> None:
+        super().__init__(seismic, seismic.geometry)
+        self._range = np.empty((2, *self.shape[1:]), np.int32)
+        needs = Needs(whole=(0,), bytes_per_cell=8)
+        for block, live in run_blocks(_live_range, [seismic], feedback, needs):
+            self._range[(slice(None), *block.window[1:])] = live
+
+    def _read(self, window: Window) -> Array:
+        values = self._source.read(window)
+        top, bottom = self._range[(slice(None), *window[1:])]
+        samples = np.r_[window[0]].reshape(-1, *[1] * top.ndim)
+        values[(samples < top) | (samples >= bottom)] = np.nan
+        return values
+
+
+def _live_range(_: Block, seismic: Array) -> tuple[Array, Array]:
+    return live_range(seismic)

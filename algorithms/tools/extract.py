@@ -1,0 +1,106 @@
+"""extract_slice and extract_line."""
+
+from pathlib import Path
+
+import numpy as np
+
+from .._arrays import Array
+from .._blocks import Needs
+from .._job import Job, Results
+from ..catalogue import InputError
+from ..io import Axis, Raster, _views
+from ..io._crs import reproject, step_lengths
+from ..io._sampling import is_inside
+from ._inputs import open_cube
+from ._outputs import save
+
+_MOST_TRACES = 200_000
+
+
+def extract_slice(
+    job: Job, *, input: Path, kind: str, position: float | None, north_up: bool, output: Path
+) -> Results:
+    with open_cube(input, job.feedback) as cube:
+        grid = cube.geometry
+        dimension = ("time", "inline", "crossline").index(kind)
+        axis = (grid.vertical, grid.inlines, grid.crosslines)[dimension]
+        if axis is None:
+            noun = ("band", "row", "column")[dimension]
+            job.feedback.warn(
+                f"{input.name} has no {kind} axis, so `POSITION` counts {noun}s from 1."
+            )
+            axis = Axis(1, 1)
+        count = grid.shape[dimension]
+        exact = float(count // 2 if position is None else axis.index(position))
+        if not -0.5 <= exact < count - 0.5:
+            raise InputError(
+                f"`POSITION` is {position:g}, but the {kind} slices of {input} run from "
+                f"{axis.label(0)} to {axis.label(count - 1)}. Choose one of those, or another `KIND`."
+            )
+        index = int(exact + 0.5)
+        if position is None or abs(exact - index) > 1e-6:
+            job.feedback.info(f"The {kind} slice at {axis.label(index)} is taken.")
+        cut: Raster = _views.CubeSlice(cube, dimension, index)
+        if north_up and kind == "time":
+            cut = _views.north_up(cut)
+        if not save(job, cut, output, job.feedback):
+            raise InputError(
+                f"The {kind} slice of {input} at {axis.label(index)} is all nodata. "
+                "Choose another `POSITION`."
+            )
+    return {"POSITION": float(axis.at(index))}
+
+
+def extract_line(
+    job: Job, *, input: Path, line: Path, spacing: float | None, output: Path
+) -> Results:
+    with open_cube(input, job.feedback) as cube:
+        grid = cube.geometry
+        x, y = _vertices(line, cube)
+        distances = np.r_[0, np.cumsum(step_lengths(x, y, grid.crs))]
+        missed = InputError(
+            f"The line in {line} does not cross the traces of {input}. Draw it over the survey, "
+            "and check the coordinate systems of both."
+        )
+        if not np.isfinite(distances[-1]):
+            raise missed
+        count = max(round(distances[-1] / (spacing or min(grid.spacing))), 1) + 1
+        if count > _MOST_TRACES:
+            raise InputError(
+                f"The line in {line} is {distances[-1] / 1000:,.0f} km long, which makes {count:,} "
+                "traces. Check its coordinate system, shorten it, or raise `SPACING`."
+            )
+        steps = np.linspace(0, distances[-1], count)
+        track = np.column_stack([np.interp(steps, distances, part) for part in (x, y)])
+        rows, columns = grid.indices(track[:, 0], track[:, 1])
+        if not (is_inside(rows, grid.shape[1]) & is_inside(columns, grid.shape[2])).any():
+            raise missed
+        # Each trace is drawn from a patch of the cube as wide as a tile.
+        needs = Needs(bytes_per_cell=1024)
+        if not save(job, _views.CubeSection(cube, track), output, job.feedback, needs):
+            raise missed
+    return {}
+
+
+def _vertices(path: Path, cube: Raster) -> tuple[Array, Array]:
+    import shapely
+
+    from ..io._vectors import read_features
+
+    features = read_features(path)
+    if (shapely.get_dimensions(features.geometries) != 1).any():
+        raise InputError(f"{path} does not hold lines. Set `LINE` to a line layer.")
+    parts = shapely.get_parts(features.geometries)
+    if len(parts) > 1:
+        parts = shapely.get_parts(
+            shapely.line_merge(shapely.multilinestrings(parts), directed=True)
+        )
+    if len(parts) > 1:
+        raise InputError(
+            f"{path} holds {len(parts)} separate lines, and a section follows one. Select one and "
+            "use 'Selected features only', or save it as a layer of its own."
+        )
+    if not shapely.length(parts).any():
+        raise InputError(f"The line in {path} has no length. Draw it again.")
+    x, y = shapely.get_coordinates(parts).T
+    return reproject(x, y, features.crs, cube.geometry.crs)

@@ -1,0 +1,75 @@
+"""glcm."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from .. import attributes as texture
+from .._arrays import Array
+from .._blocks import Block, Needs, write_blocks
+from .._feedback import Feedback
+from .._job import Job, Results
+from ..catalogue import InputError
+from ..io import Raster, open_raster
+from ..io._writer import RasterWriter
+from ._inputs import WithoutMutes, value_limits
+
+
+def glcm(
+    job: Job,
+    *,
+    input: Path,
+    attributes: list[str],
+    low: float | None,
+    high: float | None,
+    clip: float,
+    output: Path,
+    **settings: Any,
+) -> Results:
+    muting, measuring, computing = job.feedback.split(1, 1, 30)
+    with open_raster(input, job.feedback) as raster:
+        source = WithoutMutes(raster, muting) if raster.geometry.vertical else raster
+        limits = value_limits(source, low, high, clip, measuring)
+        write_glcm(job, source, attributes, limits, output, computing, **settings)
+    return {"LOW": limits[0], "HIGH": limits[1]}
+
+
+def write_glcm(
+    job: Job,
+    source: Raster,
+    attributes: Sequence[str],
+    limits: tuple[float, float],
+    folder: Path,
+    feedback: Feedback,
+    **settings: Any,
+) -> list[Path]:
+    """Write each attribute into `folder`. `settings` go to `attributes.glcm`."""
+    paths = [folder / f"{name}.tif" for name in attributes]
+    pair_codes = 26 if len(source.shape) == 3 else 8
+    needs = Needs(settings["window"] // 2, bytes_per_cell=16 + pair_codes + 4 * len(attributes))
+    with ExitStack() as stack:
+        writers = [
+            stack.enter_context(RasterWriter(p, source.geometry, job.provenance)) for p in paths
+        ]
+        write_blocks(
+            partial(_glcm_block, attributes, limits, settings), [source], writers, feedback, needs
+        )
+    if not writers[0].has_data:
+        raise InputError(
+            f"{source.path} has no pairs of neighbouring cells with data, so it has no texture. "
+            "Choose a larger or fuller raster."
+        )
+    return paths
+
+
+def _glcm_block(
+    attributes: Sequence[str],
+    limits: tuple[float, float],
+    settings: Mapping[str, Any],
+    block: Block,
+    values: Array,
+) -> list[Array]:
+    grey = texture.quantise(values, *limits, settings["levels"])
+    return list(texture.glcm(grey, attributes, region=block.core, **settings).values())

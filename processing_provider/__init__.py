@@ -1,0 +1,1 @@
+"""The Processing provider. It runs inside QGIS, and knows the engine only by its catalogue."""

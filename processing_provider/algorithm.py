@@ -1,0 +1,129 @@
+"""One catalogue tool as a Processing algorithm."""
+
+from __future__ import annotations
+
+import html
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingUtils,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from ..algorithms import catalogue
+from . import engine
+from .definitions import parameter_definition, result_definition
+from .inputs import Inputs, check_value
+from .outputs import Outputs
+
+ICON = Path(__file__).with_name("icon.svg")
+
+
+class CatalogueAlgorithm(QgsProcessingAlgorithm):
+    """QGIS makes a new instance for every run, so one may keep the state of its run."""
+
+    def __init__(self, tool: catalogue.Tool) -> None:
+        super().__init__()
+        self._tool = tool
+        self._layer_names: dict[str, str] = {}
+
+    def createInstance(self) -> CatalogueAlgorithm:
+        return CatalogueAlgorithm(self._tool)
+
+    def name(self) -> str:
+        return self._tool.id
+
+    def displayName(self) -> str:
+        return self._tool.label
+
+    def group(self) -> str:
+        return self._tool.group
+
+    def groupId(self) -> str:
+        return self._tool.group.lower().replace(" ", "_")
+
+    def tags(self) -> list[str]:
+        return ["seismic", *self._tool.tags]
+
+    def icon(self) -> QIcon:
+        return QIcon(str(ICON))
+
+    def svgIconPath(self) -> str:
+        return str(ICON)
+
+    def shortDescription(self) -> str:
+        return self._tool.summary
+
+    def shortHelpString(self) -> str:
+        return html.escape(self._reword(f"{self._tool.summary}\n\n{self._tool.help}"), quote=False)
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        for parameter in self._tool.parameters:
+            self.addParameter(parameter_definition(parameter, self._reword(parameter.help)))
+        for result in self._tool.results:
+            self.addOutput(result_definition(result))
+
+    def checkParameterValues(
+        self, parameters: dict[str, Any], context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        """Unlike QGIS's own check, take options by name and SEG-Y files as rasters."""
+        try:
+            for parameter in self._tool.parameters:
+                check_value(self, parameter, parameters, context)
+        except catalogue.InputError as error:
+            return False, self._reword(str(error))
+        return True, ""
+
+    def prepareAlgorithm(
+        self,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+    ) -> bool:
+        """Look at the layers here, on the thread that owns them."""
+        with self._as_processing_errors():
+            self._python = engine.interpreter()
+            self._inputs = Inputs(self, self._tool, parameters, context)
+        return True
+
+    def processAlgorithm(
+        self,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+    ) -> dict[str, Any]:
+        exchange = tempfile.TemporaryDirectory(dir=QgsProcessingUtils.tempFolder())
+        with exchange as folder, self._as_processing_errors():
+            outputs = Outputs(self, self._tool, parameters, context, Path(folder))
+            self._tool.check_paths({**self._inputs.originals, **outputs.destinations})
+            values = self._inputs.as_files(Path(folder), feedback)
+            self._layer_names = self._inputs.layer_names
+            values.update(outputs.engine_paths)
+            results = engine.run_job(self._python, self._tool.id, values, feedback, self._reword)
+            return {} if results is None else outputs.deliver(results, feedback)
+
+    def _reword(self, text: str) -> str:
+        """Name parameters as the dialog and `qgis_process` do, and layers as the user does."""
+        for copy, name in self._layer_names.items():
+            text = text.replace(copy, name)
+        return catalogue.spell(
+            text,
+            self._tool,
+            lambda parameter: f'"{parameter.label}" ({parameter.name})',
+            lambda tool_id: f'"{catalogue.find(tool_id).label}"',
+        )
+
+    @contextmanager
+    def _as_processing_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except (catalogue.InputError, engine.EngineError) as error:
+            raise QgsProcessingException(self._reword(str(error))) from None

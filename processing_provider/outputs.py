@@ -1,0 +1,139 @@
+"""From the files that the engine writes to the destinations that the user chose."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeatureSink,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
+    QgsRasterFileWriter,
+    QgsVectorLayer,
+)
+
+from ..algorithms import catalogue
+from ..algorithms.catalogue import InputError
+from .inputs import evaluate
+from .layers import translate
+
+
+class Outputs:
+    """The engine writes GeoTIFFs and GeoPackages in place. Anything else goes by `folder`."""
+
+    def __init__(
+        self,
+        algorithm: QgsProcessingAlgorithm,
+        tool: catalogue.Tool,
+        parameters: Mapping[str, Any],
+        context: QgsProcessingContext,
+        folder: Path,
+    ) -> None:
+        self._algorithm, self._tool = algorithm, tool
+        self._parameters, self._context = parameters, context
+        self.destinations: dict[str, Path] = {}
+        """The outputs that are files."""
+        self.engine_paths: dict[str, Path] = {}
+        for output in tool.outputs:
+            chosen = evaluate(parameters.get(output.name), context)
+            if chosen is None:
+                continue
+            if isinstance(output, catalogue.VectorOutput) and not self._is_geopackage(output):
+                self.engine_paths[output.name] = folder / f"{output.name}.gpkg"
+                if Path(str(chosen)).suffix and ":" not in str(chosen)[2:]:
+                    self.destinations[output.name] = Path(chosen).absolute()
+                continue
+            is_layer = isinstance(output, (catalogue.RasterOutput, catalogue.VectorOutput))
+            resolve = (
+                algorithm.parameterAsOutputLayer if is_layer else algorithm.parameterAsFileOutput
+            )
+            path = Path(resolve(parameters, output.name, context)).absolute()
+            self.destinations[output.name] = self.engine_paths[output.name] = path
+            if is_layer and path.suffix.lower()[1:] not in output.extensions:
+                self.engine_paths[output.name] = folder / f"{output.name}.tif"
+                _raster_driver(path)
+
+    def deliver(self, results: dict[str, Any], feedback: QgsProcessingFeedback) -> dict[str, Any]:
+        """Finish the outputs, and return the results as Processing should."""
+        for output in self._tool.outputs:
+            written = self.engine_paths.get(output.name)
+            if written is None or written == self.destinations.get(output.name):
+                continue
+            if isinstance(output, catalogue.VectorOutput):
+                results[output.name] = self._fill_sink(output.name, written)
+            else:
+                _convert_raster(written, self.destinations[output.name], feedback)
+                results[output.name] = str(self.destinations[output.name])
+        # A folder is no layer to QGIS, so nothing else would open its rasters. A model's steps
+        # are not opened: it chooses its own results.
+        if not self._context.expressionContext().hasVariable("model_name"):
+            for path in results.get("LAYERS", ()):
+                details = QgsProcessingContext.LayerDetails(
+                    Path(path).stem,
+                    self._context.project(),
+                    "LAYERS",
+                    QgsProcessingUtils.LayerHint.Raster,
+                )
+                self._context.addLayerToLoadOnCompletion(path, details)
+        return results
+
+    def _is_geopackage(self, output: catalogue.Output) -> bool:
+        """Say whether the output is a whole new GeoPackage, and not a table in or added to one."""
+        given = self._parameters[output.name]
+        appends = isinstance(given, QgsProcessingOutputLayerDefinition) and given.useRemapping()
+        chosen = str(evaluate(given, self._context))
+        return chosen.lower().endswith(".gpkg") and ":" not in chosen[2:] and not appends
+
+    def _fill_sink(self, name: str, written: Path) -> str:
+        layer = QgsVectorLayer(str(written), name, "ogr")
+        fields = layer.fields()
+        fields.remove(0)  # The GeoPackage's own row number.
+        crs = layer.crs()
+        if not crs.isValid() or "Undefined" in crs.toWkt()[:40]:
+            crs = QgsCoordinateReferenceSystem()
+        sink, destination = self._algorithm.parameterAsSink(
+            self._parameters, name, self._context, fields, layer.wkbType(), crs
+        )
+        for feature in layer.getFeatures():
+            values = feature.attributes()[1:]
+            feature.setFields(fields)
+            feature.setAttributes(values)
+            if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
+                raise InputError(
+                    f"{destination} did not take a feature ({sink.lastError()}). "
+                    f"Save `{name}` as a GeoPackage."
+                )
+        return str(destination)
+
+
+def _raster_driver(path: Path) -> str:
+    driver = QgsRasterFileWriter.driverForExtension(path.suffix)
+    if not driver or driver == "VRT":
+        raise InputError(f"A raster cannot be saved as {path.name}. End the name in .tif.")
+    return str(driver)
+
+
+def _convert_raster(written: Path, destination: Path, feedback: QgsProcessingFeedback) -> None:
+    feedback.pushWarning(
+        f"{destination.name} is not a GeoTIFF, so it may lose what other SeisGIS tools need: its "
+        "time axis, line numbers and trace positions."
+    )
+    try:
+        destination.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".", dir=destination.parent) as hidden:
+            translate(
+                str(written), Path(hidden, destination.name), _raster_driver(destination), feedback
+            )
+            for part in () if feedback.isCanceled() else Path(hidden).iterdir():
+                part.replace(destination.with_name(part.name))
+    except OSError as error:
+        raise InputError(
+            f"{destination} cannot be written: {error.strerror}. Choose another folder."
+        ) from error

@@ -1,0 +1,49 @@
+"""The provider: one algorithm per catalogue tool, and the engine's setting."""
+
+from __future__ import annotations
+
+from processing.core.ProcessingConfig import ProcessingConfig, Setting
+from qgis.core import QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from ..algorithms import catalogue
+from .algorithm import ICON, CatalogueAlgorithm
+from .engine import INTERPRETER_SETTING, INTERPRETER_SETTING_LABEL
+
+
+class Provider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "seisgis"
+
+    def name(self) -> str:
+        return "SeisGIS"
+
+    def versionInfo(self) -> str:
+        return catalogue.VERSION
+
+    def icon(self) -> QIcon:
+        return QIcon(str(ICON))
+
+    def svgIconPath(self) -> str:
+        return str(ICON)
+
+    def defaultRasterFileExtension(self) -> str:
+        return "tif"
+
+    def load(self) -> bool:
+        ProcessingConfig.settingIcons[self.name()] = self.icon()
+        setting = Setting(
+            self.name(), INTERPRETER_SETTING, INTERPRETER_SETTING_LABEL, "", valuetype=Setting.FILE
+        )
+        ProcessingConfig.addSetting(setting)
+        setting.read()
+        self.refreshAlgorithms()
+        return True
+
+    def unload(self) -> None:
+        ProcessingConfig.removeSetting(INTERPRETER_SETTING)
+        ProcessingConfig.settingIcons.pop(self.name(), None)
+
+    def loadAlgorithms(self) -> None:
+        for tool in catalogue.TOOLS:
+            self.addAlgorithm(CatalogueAlgorithm(tool))

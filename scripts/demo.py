@@ -1,0 +1,121 @@
+"""Run every workflow on synthetic surveys, through `qgis_process` where there is one."""
+
+import json
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import build_zip
+import qgis_process
+
+Runner = Callable[..., dict[str, Any]]
+RESULTS = build_zip.ROOT / "build" / "demo"
+
+
+def run_command(tool: str, **parameters: Any) -> dict[str, Any]:
+    arguments = [
+        sys.executable,
+        "-m",
+        "seisgis.algorithms",
+        tool.replace("_", "-"),
+        "--json",
+        "--quiet",
+    ]
+    for name, value in parameters.items():
+        items = value if isinstance(value, list) else [value]
+        arguments += [f"--{name.replace('_', '-')}", *map(str, items)]
+    return dict(json.loads(subprocess.run(arguments, stdout=subprocess.PIPE, check=True).stdout))
+
+
+def salt_on_a_line(run: Runner, folder: Path) -> str:
+    made = run("synthetic_seismic", output=folder / "line.sgy", true_salt=folder / "true_salt.tif")
+    section = run("import_segy", input=made["OUTPUT"], output=folder / "line.tif")["OUTPUT"]
+    salt = run(
+        "find_salt",
+        input=section,
+        output=folder / "salt.tif",
+        outline=folder / "salt.gpkg",
+        report=folder / "salt.html",
+    )
+    run(
+        "section_to_map",
+        input=section,
+        features=salt["OUTLINE"],
+        output=folder / "salt_on_map.gpkg",
+    )
+    run("export_segy", input=salt["OUTPUT"], output=folder / "salt.sgy")
+    scores = run(
+        "score", input=salt["OUTPUT"], truth=made["TRUE_SALT"], report=folder / "score.html"
+    )
+    return f"ROC AUC {scores['ROC_AUC']:.2f} against the true salt; open {salt['REPORT']}"
+
+
+def maps_from_a_cube(run: Runner, folder: Path) -> str:
+    made = run(
+        "synthetic_seismic",
+        inlines=120,
+        crosslines=160,
+        samples=160,
+        output=folder / "cube.sgy",
+        true_horizon=folder / "horizon.tif",
+    )
+    run(
+        "describe_segy",
+        input=made["OUTPUT"],
+        output=folder / "cube.html",
+        footprint=folder / "footprint.gpkg",
+    )
+    cube = run("import_segy", input=made["OUTPUT"], output=folder / "cube.tif")["OUTPUT"]
+    run(
+        "extract_horizon",
+        input=cube,
+        horizon=made["TRUE_HORIZON"],
+        output=folder / "on_horizon.tif",
+    )
+    inline = run("extract_slice", input=cube, kind="inline", output=folder / "inline.tif")["OUTPUT"]
+    track = run("section_to_map", input=inline, output=folder / "track.gpkg")["OUTPUT"]
+    run("extract_line", input=cube, line=track, output=folder / "along_track.tif")
+
+    flat = run("extract_slice", input=cube, position=480, output=folder / "480_ms.tif")["OUTPUT"]
+    texture = run(
+        "glcm", input=flat, attributes="energy,entropy", window=9, output=folder / "texture"
+    )
+    weights = [
+        run("fuzzy_weight", input=texture[name], decreasing=low, output=folder / file)["OUTPUT"]
+        for name, low, file in (("ENERGY", False, "even.tif"), ("ENTROPY", True, "orderly.tif"))
+    ]
+    fused = run("fuse", inputs=weights, method="gamma", output=folder / "fused.tif")["OUTPUT"]
+    drawn = run("outline", input=fused, output=folder / "quiet_zones.gpkg")
+    return f"add {flat} and {drawn['OUTPUT']} to a map"
+
+
+WORKFLOWS = (salt_on_a_line, maps_from_a_cube)
+
+
+def main(results: Path = RESULTS) -> None:
+    with tempfile.TemporaryDirectory() as profile:
+        runner: Runner = run_command
+        if qgis_process.find_program():
+            plugin = build_zip.build(Path(profile))
+            runner = qgis_process.QgisProcess(Path(profile), plugin, Path(sys.executable)).run
+            print("Running the demo through qgis_process, in a throwaway QGIS profile.")
+        else:
+            print("QGIS is not installed, so the demo uses the seisgis command instead.")
+
+        def run(tool: str, **parameters: Any) -> dict[str, Any]:
+            print(f"  {tool}", flush=True)
+            return runner(tool, **parameters)
+
+        summaries = []
+        for workflow in WORKFLOWS:
+            title = workflow.__name__.replace("_", " ").capitalize()
+            print(title)
+            summaries.append(f"  {title}: {workflow(run, results / workflow.__name__)}")
+    print(f"\nThe results are in {results}", *summaries, sep="\n")
+
+
+if __name__ == "__main__":
+    main(*map(Path, sys.argv[1:]))

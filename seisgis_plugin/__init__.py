@@ -1,0 +1,1 @@
+"""What SeisGIS adds to the QGIS desktop."""
