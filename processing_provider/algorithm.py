@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import html
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +23,7 @@ from .inputs import Inputs, check_value
 from .outputs import Outputs
 
 ICON = Path(__file__).with_name("icon.svg")
+_REFUSALS = (catalogue.InputError, engine.EngineError)
 
 
 class CatalogueAlgorithm(QgsProcessingAlgorithm):
@@ -89,9 +88,12 @@ class CatalogueAlgorithm(QgsProcessingAlgorithm):
         feedback: QgsProcessingFeedback,
     ) -> bool:
         """Look at the layers here, on the thread that owns them."""
-        with self._as_processing_errors():
+        self._refusal: Exception | None = None
+        try:
             self._python = engine.interpreter()
             self._inputs = Inputs(self, self._tool, parameters, context)
+        except _REFUSALS as error:  # Raised from here, its text would not reach a script or model.
+            self._refusal = error
         return True
 
     def processAlgorithm(
@@ -100,15 +102,20 @@ class CatalogueAlgorithm(QgsProcessingAlgorithm):
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback,
     ) -> dict[str, Any]:
-        exchange = tempfile.TemporaryDirectory(dir=QgsProcessingUtils.tempFolder())
-        with exchange as folder, self._as_processing_errors():
-            outputs = Outputs(self, self._tool, parameters, context, Path(folder))
-            self._tool.check_paths({**self._inputs.originals, **outputs.destinations})
-            values = self._inputs.as_files(Path(folder), feedback)
-            self._layer_names = self._inputs.layer_names
-            values.update(outputs.engine_paths)
-            results = engine.run_job(self._python, self._tool.id, values, feedback, self._reword)
-            return {} if results is None else outputs.deliver(results, feedback)
+        try:
+            if self._refusal:
+                raise self._refusal
+            with tempfile.TemporaryDirectory(dir=QgsProcessingUtils.tempFolder()) as exchange:
+                outputs = Outputs(self, self._tool, parameters, context, Path(exchange))
+                self._tool.check_paths({**self._inputs.originals, **outputs.destinations})
+                values = {**self._inputs.as_files(Path(exchange), feedback), **outputs.engine_paths}
+                self._layer_names = self._inputs.layer_names
+                results = engine.run_job(
+                    self._python, self._tool.id, values, feedback, self._reword
+                )
+                return {} if results is None else outputs.deliver(results, feedback)
+        except _REFUSALS as error:
+            raise QgsProcessingException(self._reword(str(error))) from None
 
     def _reword(self, text: str) -> str:
         """Name parameters as the dialog and `qgis_process` do, and layers as the user does."""
@@ -120,10 +127,3 @@ class CatalogueAlgorithm(QgsProcessingAlgorithm):
             lambda parameter: f'"{parameter.label}" ({parameter.name})',
             lambda tool_id: f'"{catalogue.find(tool_id).label}"',
         )
-
-    @contextmanager
-    def _as_processing_errors(self) -> Iterator[None]:
-        try:
-            yield
-        except (catalogue.InputError, engine.EngineError) as error:
-            raise QgsProcessingException(self._reword(str(error))) from None

@@ -164,7 +164,13 @@ def _crash(python: str, status: int, log: str) -> str:
             "The system stopped the engine, most likely because memory ran out. No output was "
             "written. Close other programs, or run the tool on a smaller part of the data."
         )
-    last_words = "\n".join(log.strip().splitlines()[-30:]) or "(nothing)"
+    # A fatal error's report begins with its cause, and a traceback ends with it.
+    fatal = (
+        log[log.find("Fatal Python error") :].splitlines()[:30]
+        if "Fatal Python error" in log
+        else []
+    )
+    last_words = "\n".join(fatal or log.strip().splitlines()[-30:]) or "(nothing)"
     return (
         f"The engine ({python}) stopped unexpectedly, with status {status}. No output was written, "
         f"and your project is unharmed. If it happens again, report what it printed:\n{last_words}"

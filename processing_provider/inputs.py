@@ -140,10 +140,11 @@ def _raster(parameter: catalogue.Parameter, value: Any, context: QgsProcessingCo
         # layer whose settings count, or it is in a format that the engine may lack.
         path = Path(value)
         is_file = os.path.isfile(path)  # noqa: PTH113  (Path.is_file fails on a long URI.)
-        load = not (is_file and PlainFile.is_usual(path))
         hint = QgsProcessingUtils.LayerHint.Raster
-        layer = QgsProcessingUtils.mapLayerFromString(str(value), context, load, hint)
-        if layer is None and is_file:
+        layer = QgsProcessingUtils.mapLayerFromString(str(value), context, False, hint)
+        if layer is None and not (is_file and PlainFile.is_usual(path)):
+            layer = QgsRasterLayer(str(value), path.name)
+        if is_file and (layer is None or not layer.isValid()):
             return PlainFile(path.absolute())
     if not isinstance(layer, QgsRasterLayer) or not layer.isValid():
         raise _no_layer(parameter, value)

@@ -7,19 +7,22 @@ rotated raster through a warped copy.
 
 from __future__ import annotations
 
+import array
+import itertools
 import math
 import os
 from pathlib import Path
 from typing import Any, Protocol
 
 from qgis.core import (
+    Qgis,
     QgsFeatureRequest,
     QgsProcessingContext,
     QgsProcessingFeatureSource,
     QgsProcessingFeedback,
-    QgsRasterFileWriter,
+    QgsRasterBlock,
     QgsRasterLayer,
-    QgsRasterPipe,
+    QgsRectangle,
     QgsVectorFileWriter,
     QgsVectorLayer,
     QgsWkbTypes,
@@ -28,6 +31,7 @@ from qgis.core import (
 from ..algorithms.catalogue import InputError
 
 _HEADERS_DOMAIN = "SEISGIS_SEGY"
+_STRIP = 256
 
 
 class Handover(Protocol):
@@ -141,13 +145,39 @@ class _ProviderCopy:
             )
 
     def file(self, stem: Path, feedback: QgsProcessingFeedback) -> Path:
-        path, provider, pipe = stem.with_suffix(".tif"), self._provider, QgsRasterPipe()
-        size, extent = (provider.xSize(), provider.ySize()), provider.extent()
-        pipe.set(provider.clone())
-        writer = QgsRasterFileWriter(str(path))
-        if writer.writeRaster(pipe, *size, extent, self._crs, provider.transformContext()) != 0:
-            raise InputError(f"{self.name} could not be read. Save it as a GeoTIFF, and use that.")
+        # QgsRasterFileWriter would need a clone of this clone, from which QGIS 3.22 writes junk.
+        from osgeo import gdal
+
+        path, provider, extent = stem.with_suffix(".tif"), self._provider, self._provider.extent()
+        width, height, count = provider.xSize(), provider.ySize(), provider.bandCount()
+        step, top = extent.height() / height, extent.yMaximum()
+        copy = gdal.GetDriverByName("GTiff").Create(
+            str(path), width, height, count, gdal.GDT_Float32
+        )
+        copy.SetGeoTransform((extent.xMinimum(), extent.width() / width, 0, top, 0, -step))
+        copy.SetProjection(self._crs.toWkt())
+        for band, row in itertools.product(range(1, count + 1), range(0, height, _STRIP)):
+            if feedback.isCanceled():
+                break
+            rows = min(_STRIP, height - row)
+            strip = QgsRectangle(
+                extent.xMinimum(), top - (row + rows) * step, extent.xMaximum(), top - row * step
+            )
+            block = provider.block(band, strip, width, rows)
+            if not (block.isValid() and block.convert(Qgis.DataType.Float32)):
+                raise InputError(
+                    f"{self.name} could not be read. Save it as a GeoTIFF, and use that."
+                )
+            copy.GetRasterBand(band).WriteRaster(0, row, width, rows, _with_nan(block))
         return path
+
+
+def _with_nan(block: QgsRasterBlock) -> bytes:
+    values = array.array("f", bytes(block.data()))
+    if block.hasNoData():
+        for index in filter(block.isNoData, range(len(values))):
+            values[index] = math.nan
+    return values.tobytes()
 
 
 class FeatureCopy:

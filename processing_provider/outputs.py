@@ -23,6 +23,7 @@ from ..algorithms import catalogue
 from ..algorithms.catalogue import InputError
 from .inputs import evaluate
 from .layers import translate
+from .loading import Finisher, has_real_crs
 
 
 class Outputs:
@@ -41,6 +42,8 @@ class Outputs:
         self.destinations: dict[str, Path] = {}
         """The outputs that are files."""
         self.engine_paths: dict[str, Path] = {}
+        self._names: dict[str, str] = {}
+        """The outputs that are not sinks, spelled as Processing spells them."""
         for output in tool.outputs:
             chosen = evaluate(parameters.get(output.name), context)
             if chosen is None:
@@ -54,7 +57,8 @@ class Outputs:
             resolve = (
                 algorithm.parameterAsOutputLayer if is_layer else algorithm.parameterAsFileOutput
             )
-            path = Path(resolve(parameters, output.name, context)).absolute()
+            self._names[output.name] = resolve(parameters, output.name, context)
+            path = Path(self._names[output.name]).absolute()
             self.destinations[output.name] = self.engine_paths[output.name] = path
             if is_layer and path.suffix.lower()[1:] not in output.extensions:
                 self.engine_paths[output.name] = folder / f"{output.name}.tif"
@@ -64,13 +68,17 @@ class Outputs:
         """Finish the outputs, and return the results as Processing should."""
         for output in self._tool.outputs:
             written = self.engine_paths.get(output.name)
-            if written is None or written == self.destinations.get(output.name):
+            if written is None:
                 continue
-            if isinstance(output, catalogue.VectorOutput):
+            if output.name not in self._names:
                 results[output.name] = self._fill_sink(output.name, written)
-            else:
+                continue
+            if written != self.destinations[output.name]:
                 _convert_raster(written, self.destinations[output.name], feedback)
-                results[output.name] = str(self.destinations[output.name])
+            results[output.name] = str(self.destinations[output.name])
+        for output in self._tool.outputs:
+            if isinstance(output, catalogue.VectorOutput) and output.name in results:
+                Finisher.attach(self._names.get(output.name, results[output.name]), self._context)
         # A folder is no layer to QGIS, so nothing else would open its rasters. A model's steps
         # are not opened: it chooses its own results.
         if not self._context.expressionContext().hasVariable("model_name"):
@@ -95,9 +103,7 @@ class Outputs:
         layer = QgsVectorLayer(str(written), name, "ogr")
         fields = layer.fields()
         fields.remove(0)  # The GeoPackage's own row number.
-        crs = layer.crs()
-        if not crs.isValid() or "Undefined" in crs.toWkt()[:40]:
-            crs = QgsCoordinateReferenceSystem()
+        crs = layer.crs() if has_real_crs(layer) else QgsCoordinateReferenceSystem()
         sink, destination = self._algorithm.parameterAsSink(
             self._parameters, name, self._context, fields, layer.wkbType(), crs
         )
@@ -110,6 +116,9 @@ class Outputs:
                     f"{destination} did not take a feature ({sink.lastError()}). "
                     f"Save `{name}` as a GeoPackage."
                 )
+        # QGIS 3.22 puts a temporary layer that is given no CRS in EPSG:4326.
+        if temporary := self._context.temporaryLayerStore().mapLayer(destination):
+            temporary.setCrs(crs)
         return str(destination)
 
 

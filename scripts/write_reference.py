@@ -14,9 +14,9 @@ A tool has the same name and parameters everywhere:
 
 | Where | Example |
 |---|---|
-| `qgis_process` | `qgis_process run seisgis:extract_slice -- INPUT=cube.tif KIND=inline OUTPUT=inline.tif` |
-| Command line | `seisgis extract-slice --input cube.tif --kind inline --output inline.tif` |
-| Python | `seisgis.algorithms.run("extract_slice", input="cube.tif", kind="inline", output="inline.tif")` |
+| `qgis_process` | `qgis_process run seisgis:import_segy -- INPUT=a.sgy OUTPUT=a.tif` |
+| Command line | `seisgis import-segy --input a.sgy --output a.tif` |
+| Python | `seisgis.algorithms.run("import_segy", input="a.sgy", output="a.tif")` |
 
 Options are given by name, or by position counting from 0. A raster input may be a SEG-Y file.
 In QGIS, a layer may be in any format that QGIS reads or writes. A tool's results are the outputs

@@ -62,7 +62,15 @@ def glcm(
 
     slots = np.array([attributes.index(n) if n in attributes else -1 for n in GLCM_ATTRIBUTES])
     out = np.empty((len(attributes), *np.diff(bounds).ravel()), np.float32)
-    sweep(np.maximum(volume, -1, dtype=np.int16, casting="unsafe", order="C"), levels, offsets, window // 2, bounds, slots, out)
+    sweep(
+        np.maximum(volume, -1, dtype=np.int16, casting="unsafe", order="C"),
+        levels,
+        offsets,
+        window // 2,
+        bounds,
+        slots,
+        out,
+    )
     return {
         name: out[attributes.index(name)].reshape(out.shape[-grey.ndim :]) for name in attributes
     }

@@ -97,7 +97,8 @@ class Table:
             if text.count(".") <= 1:
                 return float(text)
         raise InputError(
-            f"Line {line} of {self.path} has '{cell}' where a number is needed. Correct or clear it."
+            f"Line {line} of {self.path} has '{cell}' where a number is needed. Correct or clear "
+            "it."
         )
 
 
@@ -125,7 +126,8 @@ def read_table(path: Path) -> Table:
     numeric = sorted(index for index in votes if votes[index] > filled[index] / 2)
     width = Counter(map(len, sample)).most_common(1)[0][0]
 
-    rows, numbers = [], []
+    rows: list[list[str]] = []
+    numbers = []
     for (number, _), row in zip(body, _split((line for _, line in body), delimiter), strict=True):
         cells = [row[index] if index < len(row) else "" for index in numeric]
         if not rows:  # A title may hold numbers too, so the first row has to be a clean one.

@@ -1,6 +1,5 @@
 """Reading and writing features."""
 
-import errno
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -15,6 +14,7 @@ from rasterio.crs import CRS
 from .._arrays import Array
 from ..catalogue import InputError
 from ._crs import usable_crs
+from ._tags import FORMAT
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ def write_features(path: Path, features: Features, kind: str, tags: Mapping[str,
     if path.suffix.lower() == ".gpkg":
         taken = {name.lower() for name in features.fields}
         options = {
-            "layer_metadata": dict(tags),
+            "layer_metadata": {**tags, "SEISGIS_FORMAT": str(FORMAT)},
             "dataset_options": {"VERSION": "1.2"},  # QGIS 3.22 warns about later versions.
             "layer_options": {"FID": "seisgis_fid" if "fid" in taken else "fid"},
         }
@@ -84,7 +84,10 @@ def write_features(path: Path, features: Features, kind: str, tags: Mapping[str,
                 **options,
             )
     except (DataSourceError, DataLayerError) as error:
-        raise OSError(errno.EIO, str(error), path.name) from error
+        raise InputError(
+            f"{path.name} could not be written ({error}). Check that there is room on its disk, "
+            "or save it as a GeoPackage."
+        ) from error
 
 
 def check_replaceable(path: Path) -> None:

@@ -7,7 +7,6 @@ import math
 import os
 import shutil
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -47,77 +46,117 @@ def check_room(path: Path, size: int) -> None:
 
 
 class RasterWriter:
-    """A GeoTIFF being written. A mask takes 0, 1 and NaN, and is stored as uint8."""
+    """A GeoTIFF being written. A mask takes 0, 1 and NaN, and is stored as uint8.
+
+    GDAL lays out the file, and the values then go straight into its uncompressed tiles. That
+    takes half the time of going through GDAL's cache, and a full disk raises an error at once
+    where GDAL would only log one while closing. Every cell must be written.
+    """
 
     def __init__(
         self, path: Path, geometry: Geometry, tags: Mapping[str, str], mask: bool = False
     ) -> None:
-        self._path, self._mask = path, mask
         self.has_data = False
         """Whether anything but nodata has been written."""
-        *depth, height, width = geometry.shape
-        count = depth[0] if depth else 1
-        # TIFF tiles are multiples of 16, and are stored whole even at the edges.
-        tile = [16 * math.ceil(min(length, TILE) / 16) for length in (height, width)]
-        self._size = count * (1 if mask else 4)
-        for length, side in zip((height, width), tile, strict=True):
-            self._size *= side * math.ceil(length / side)
-        if count > 65535:
-            raise InputError(f"A cube can have 65,535 samples a trace, and this has {count:,}.")
-        check_room(path, self._size)
-        with self._as_full_disk():
-            self._dataset = rasterio.open(
-                path,
-                "w",
-                driver="GTiff",
-                count=count,
-                height=height,
-                width=width,
-                dtype="uint8" if mask else "float32",
-                nodata=MASK_NODATA if mask else np.nan,
-                transform=geometry.transform,
-                crs=geometry.layer_crs,
-                tiled=True,
-                blockysize=tile[0],
-                blockxsize=tile[1],
-                interleave="band",
-                photometric="minisblack",
-                bigtiff="if_safer",
-            )
-        self._dataset.update_tags(**tags, **geometry_tags(geometry))
-        if geometry._headers:
-            self._dataset.update_tags(ns=HEADERS_DOMAIN, HEADERS=geometry._headers)
-        if depth and geometry.vertical:
-            self._dataset.descriptions = [geometry.vertical.label(band) for band in range(count)]
+        self._dtype = np.dtype(np.uint8 if mask else np.float32)
+        self._width = geometry.shape[-1]
+        self._tile = _tile_side(geometry.shape[-2]), _tile_side(self._width)
+        try:
+            self._offsets = _lay_out(path, geometry, tags, self._dtype, self._tile)
+        except RasterioIOError as error:
+            raise OSError(errno.ENOSPC, f"the disk did not take all of {path.name}") from error
+        self._file = path.open("r+b")
 
     def write(self, window: Window, values: Array) -> None:
         *depth, rows, columns = window
         self.has_data = self.has_data or not np.isnan(values).all()
-        if self._mask:
-            values = np.where(np.isnan(values), MASK_NODATA, values).astype(np.uint8)
-        with self._as_full_disk():
-            self._dataset.write(
-                values if self._mask else values.astype(np.float32, copy=False),
-                indexes=list(range(depth[0].start + 1, depth[0].stop + 1)) if depth else 1,
-                window=((rows.start, rows.stop), (columns.start, columns.stop)),
-            )
+        if self._dtype == np.uint8:
+            values = np.where(np.isnan(values), MASK_NODATA, values)
+        bands = values if depth else values[None]
+        offsets = self._offsets[depth[0] if depth else slice(None)]
+        line = self._tile[1] * self._dtype.itemsize
+        for tile_row, top, given_rows in _pieces(rows, self._tile[0]):
+            for tile_column, left, given_columns in _pieces(columns, self._tile[1]):
+                starts = (offsets[:, tile_row, tile_column] + top * line).tolist()
+                piece = bands[:, given_rows, given_columns]
+                at_edge = columns.start + given_columns.stop == self._width
+                self._write_lines(starts, piece, left, complete=left == 0 and at_edge)
+
+    def _write_lines(self, starts: list[int], piece: Array, left: int, complete: bool) -> None:
+        """Write whole lines of one tile in each band, keeping what lies beside the piece."""
+        _, height, width = piece.shape
+        lines = np.zeros((height, self._tile[1]), self._dtype)
+        for start, band in zip(starts, piece, strict=True):
+            if width == self._tile[1]:
+                lines = np.ascontiguousarray(band, self._dtype)
+            else:
+                if not complete:
+                    self._file.seek(start)
+                    self._file.readinto(lines.data)
+                lines[:, left : left + width] = band
+            self._file.seek(start)
+            self._file.write(lines.data)
 
     def __enter__(self) -> RasterWriter:
         return self
 
-    def __exit__(self, failure: object, *_: object) -> None:
-        with self._as_full_disk():
-            self._dataset.close()
-            if failure is None:
-                # GDAL only logs what fails while closing, so the file has to be looked at.
-                rasterio.open(self._path).close()
-                if self._path.stat().st_size < self._size:
-                    raise RasterioIOError
+    def __exit__(self, *_: object) -> None:
+        self._file.close()
 
-    @contextmanager
-    def _as_full_disk(self) -> Iterator[None]:
-        try:
-            yield
-        except RasterioIOError as error:
-            reason = f"the disk did not take all of {self._path.name}"
-            raise OSError(errno.ENOSPC, reason) from error
+
+def _tile_side(length: int) -> int:
+    return 16 * math.ceil(min(length, TILE) / 16)  # TIFF tiles are multiples of 16.
+
+
+def _pieces(span: slice, side: int) -> Iterator[tuple[int, int, slice]]:
+    """Yield each tile that `span` meets, where it enters it, and that part of the span."""
+    for tile in range(span.start // side, math.ceil(span.stop / side)):
+        start, stop = max(span.start, tile * side), min(span.stop, (tile + 1) * side)
+        yield tile, start - tile * side, slice(start - span.start, stop - span.start)
+
+
+def _lay_out(
+    path: Path, geometry: Geometry, tags: Mapping[str, str], dtype: np.dtype, tile: tuple[int, int]
+) -> Array:
+    """Create the file, and return the offsets of its tiles as (band, row, column)."""
+    *depth, height, width = geometry.shape
+    tiles = depth[0] if depth else 1, math.ceil(height / tile[0]), math.ceil(width / tile[1])
+    if tiles[0] > 65535:
+        raise InputError(f"A cube can have 65,535 samples a trace, and this has {tiles[0]:,}.")
+    tile_size = math.prod(tile) * dtype.itemsize
+    check_room(path, math.prod(tiles) * tile_size)
+    # Without a nodata value GDAL reserves the tiles and writes none, so that is set afterwards.
+    rasterio.open(
+        path,
+        "w",
+        driver="GTiff",
+        count=tiles[0],
+        height=height,
+        width=width,
+        dtype=dtype,
+        transform=geometry.transform,
+        crs=geometry.layer_crs,
+        tiled=True,
+        blockysize=tile[0],
+        blockxsize=tile[1],
+        interleave="band",
+        photometric="minisblack",
+        endianness="native",
+        bigtiff="if_safer",
+    ).close()
+    with rasterio.open(path, "r+") as dataset:
+        dataset.nodata = MASK_NODATA if dtype == np.uint8 else np.nan
+        dataset.update_tags(**tags, **geometry_tags(geometry))
+        if geometry._headers:
+            dataset.update_tags(ns=HEADERS_DOMAIN, HEADERS=geometry._headers)
+        if depth and geometry.vertical:
+            dataset.descriptions = [geometry.vertical.label(band) for band in range(tiles[0])]
+    with rasterio.open(path) as dataset:
+        offsets = [
+            int(dataset.get_tag_item(f"BLOCK_OFFSET_{column}_{row}", "TIFF", band + 1) or 0)
+            for band, row, column in np.ndindex(tiles)
+        ]
+        is_whole = dataset.nodata is not None and max(offsets) + tile_size <= path.stat().st_size
+    if not (is_whole and all(offsets)):
+        raise RasterioIOError
+    return np.reshape(offsets, tiles)

@@ -184,7 +184,7 @@ class SeismicModel:
         )
         if self.unconformity:
             tilted = age + east * min(0.08, 0.3 * samples / crosslines)
-            age = np.where(below_unconformity < 0, below_unconformity - samples, tilted)
+            age = np.where(below_unconformity < 0, sample - samples, tilted)
             on_fault &= below_unconformity >= 0
         below_salt_top = sample - self._salt_top(inline, crossline)
         return _Earth(age, below_salt_top, below_unconformity, on_fault & (below_salt_top < 0))

@@ -19,8 +19,9 @@ def describe(survey: SegyRaster) -> dict[str, str]:
     """Return the facts that a user checks an import by."""
     grid, layout, located = survey.geometry, survey.headers.layout, survey.located
     holes = int(np.count_nonzero(survey.traces < 0))
+    placed = f"placed by {survey.placement.source}"
     facts = {
-        "Contents": f"a {grid.kind} of {layout.traces:,} traces, placed by {survey.placement.source}",
+        "Contents": f"a {grid.kind} of {layout.traces:,} traces, {placed}",
         "Empty or dead traces": f"{holes:,} of {survey.traces.size:,}" if holes else None,
         "Inlines": _range(grid.inlines, grid.shape[1]),
         "Crosslines" if grid.inlines else "Trace numbers": _range(grid.crosslines, grid.shape[-1]),

@@ -35,7 +35,8 @@ def extract_slice(
         if not -0.5 <= exact < count - 0.5:
             raise InputError(
                 f"`POSITION` is {position:g}, but the {kind} slices of {input} run from "
-                f"{axis.label(0)} to {axis.label(count - 1)}. Choose one of those, or another `KIND`."
+                f"{axis.label(0)} to {axis.label(count - 1)}. Choose one of those, or another "
+                "`KIND`."
             )
         index = int(exact + 0.5)
         if position is None or abs(exact - index) > 1e-6:

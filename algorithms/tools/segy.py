@@ -35,7 +35,7 @@ def import_segy(job: Job, *, input: Path, output: Path, **overrides: Any) -> Res
     survey = SegyRaster(input, scanning, Options(**overrides))
     for name, value in describe(survey).items():
         job.feedback.info(f"{name}: {value}")
-    save(job, survey, output, copying, Needs(whole=(0,), bytes_per_cell=4))
+    save(job, survey, output, copying, Needs(whole=(0,), bytes_per_cell=12))
     return _results(survey)
 
 
@@ -109,8 +109,8 @@ def _template_headers(job: Job, raster: Raster, template: Path, stored: Headers 
     if survey.shape != raster.shape:
         sizes = [" × ".join(map(str, each.shape)) for each in (survey, raster)]
         raise InputError(
-            f"{template} has {sizes[0]} samples and {raster.path} has {sizes[1]}, so its headers do "
-            "not fit. Set `TEMPLATE` to the file that the raster came from, or leave it out."
+            f"{template} has {sizes[0]} samples and {raster.path} has {sizes[1]}, so its headers "
+            "do not fit. Set `TEMPLATE` to the file that the raster came from, or leave it out."
         )
     own, other = raster.geometry.vertical, survey.geometry.samples
     if own and not np.allclose([own.start, own.step], [other.start, other.step]):

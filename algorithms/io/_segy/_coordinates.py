@@ -1,5 +1,6 @@
 """The places in the trace headers that may hold map positions, and grids fitted to them."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,38 +31,60 @@ class GridFit:
         return float(np.nanmedian(self.misfit))
 
 
-def candidate_coordinates(scan: Scan, options: Options) -> list[Coordinates]:
-    """Return the pairs of fields that could be positions, the most authoritative first."""
-    scalars = scan.shorts[COORDINATE_SCALAR]
-    if options.coordinate_scalar is None:
-        scalars = np.where(is_standard_scalar(scalars), scalars, 1)
-    else:
-        scalars = np.array([options.coordinate_scalar])
+@dataclass(frozen=True)
+class Candidates:
+    """The pairs of fields that could be positions, the most authoritative first.
 
-    def scaled(x: int, y: int) -> Array:
-        return apply_scalar(np.column_stack([scan.longs[x], scan.longs[y]]), scalars[:, None])
+    They are worked out as they are asked for, since the first nearly always serves.
+    """
 
-    if options.x_byte or options.y_byte:
-        x, y = options.x_byte or 181, options.y_byte or 185
-        found = [(scaled(x, y), f"bytes {x} and {y}")]
-    else:
-        found = [(scaled(x, x + 4), f"bytes {x} and {x + 4}") for x in (181, 73, 81)]
-        for place, x in ((1, 97), (0, 161)) if scan.doubles else ():
-            points = np.column_stack([scan.doubles[x], scan.doubles[x + 8]])
-            points[~(np.abs(points) < 1e12).all(axis=1)] = 0
-            found.insert(place, (points, f"bytes {x} and {x + 8} of the header extension"))
-    usable = [(_known(points, scan.live), source) for points, source in found]
-    return [Coordinates(points, source) for points, source in usable if points is not None]
+    scan: Scan
+    options: Options
+
+    def __iter__(self) -> Iterator[Coordinates]:
+        told = self.options.x_byte or 181, self.options.y_byte or 185
+        if self.options.x_byte or self.options.y_byte:
+            pairs = [(False, *told)]
+        else:
+            pairs = [
+                (True, 161, 169),
+                (False, *told),
+                (True, 97, 105),
+                (False, 73, 77),
+                (False, 81, 85),
+            ]
+        for extended, x, y in pairs:
+            if not extended or self.scan.doubles:
+                points = _known(
+                    self._doubles(x, y) if extended else self._scaled(x, y), self.scan.live
+                )
+                if points is not None:
+                    where = " of the header extension" if extended else ""
+                    yield Coordinates(points, f"bytes {x} and {y}{where}")
+
+    def _scaled(self, x: int, y: int) -> Array:
+        scalars = self.scan.shorts[COORDINATE_SCALAR]
+        if self.options.coordinate_scalar is not None:
+            scalars = np.array([self.options.coordinate_scalar])
+        else:
+            scalars = scalars[:1] if (scalars == scalars[0]).all() else scalars
+            scalars = np.where(is_standard_scalar(scalars), scalars, 1)
+        return apply_scalar(np.array([self.scan.longs[x], self.scan.longs[y]]), scalars).T
+
+    def _doubles(self, x: int, y: int) -> Array:
+        points = np.array([self.scan.doubles[x], self.scan.doubles[y]]).T
+        points[~(np.abs(points) < 1e12).all(axis=1)] = 0
+        return points
 
 
 def _known(points: Array, live: Array) -> Array | None:
     """Blank the traces with no position; return None if the rest do not move."""
     zero = (points[:, 0] == 0) & (points[:, 1] == 0)
-    rest = points[live & ~zero]
-    if not len(rest):
+    rest = points.T.compress(live & ~zero, axis=1)
+    if not rest.size:
         return None
-    low, high = np.array([[part.min(), part.max()] for part in rest.T]).T
-    if len(rest) > 1 and (low == high).all():
+    low, high = rest.min(axis=1), rest.max(axis=1)
+    if rest.size > 2 and (low == high).all():
         return None
     # Zeros mean "unknown", unless they are the one corner of a local grid.
     near_origin = np.maximum(low, -high).max() <= (high - low).max()

@@ -123,8 +123,8 @@ def standard_headers(grid: Geometry, title: str = "") -> Headers:
     interval = round(vertical.step * 1000)
     if samples > 65535 or not 0 < interval <= 65535:
         raise InputError(
-            f"SEG-Y cannot hold {samples:,} samples at {vertical.step:g} {vertical.unit}: the limits "
-            "are 65,535 samples and a step from 0.001 to 65.535. Resample the raster."
+            f"SEG-Y cannot hold {samples:,} samples at {vertical.step:g} {vertical.unit}: the "
+            "limits are 65,535 samples and a step from 0.001 to 65.535. Resample the raster."
         )
     count = math.prod(grid.shape[1:])
     binary = bytearray(400)

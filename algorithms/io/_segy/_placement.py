@@ -1,6 +1,7 @@
 """Which traces make a cube or a line, and the cell of each."""
 
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,7 @@ from ..._arrays import Array
 from ..._feedback import Feedback
 from ...catalogue import InputError
 from .._geometry import Axis
-from ._coordinates import Coordinates, bins_from_positions, fit_grid
+from ._coordinates import Candidates, bins_from_positions, fit_grid
 from ._options import Options
 from ._scan import OFFSET, Scan
 
@@ -38,7 +39,8 @@ class _Numbers:
 
     def __init__(self, values: Array, live: Array) -> None:
         self.values = values.astype(np.int64)
-        distinct = np.unique(values[live]).astype(np.int64)
+        ordered = np.sort(values[live]).astype(np.int64)
+        distinct = ordered[np.r_[True, ordered[1:] != ordered[:-1]]]
         self.ranks = np.searchsorted(distinct, self.values[live])
         self.count = len(distinct)
         self.first, self.last = int(distinct[0]), int(distinct[-1])
@@ -102,9 +104,10 @@ class _Pair:
 class Placer:
     """Tries the readings of the headers in order of authority."""
 
-    def __init__(self, path: Path, scan: Scan, coordinates: list[Coordinates]) -> None:
+    def __init__(self, path: Path, scan: Scan, coordinates: Candidates) -> None:
         self._path, self._scan, self._coordinates = path, scan, coordinates
-        self._fields: dict[int, _Numbers] = {}
+        self._numbers = cache(lambda byte: _Numbers(scan.longs[byte], scan.live))
+        self._pair = cache(lambda where: _Pair(*map(self._numbers, where)))
         self._offsets_vary = np.ptp(scan.longs[OFFSET][scan.live].astype(np.int64)) > 0
 
     def place(self, options: Options, feedback: Feedback) -> Placement:
@@ -158,27 +161,18 @@ class Placer:
             return self._cube(where)
         return self._line(where) or self._in_file_order()
 
-    def _numbers(self, byte: int) -> _Numbers:
-        if byte not in self._fields:
-            self._fields[byte] = _Numbers(self._scan.longs[byte], self._scan.live)
-        return self._fields[byte]
-
-    def _pair(self, where: tuple[int, int]) -> _Pair:
-        return _Pair(self._numbers(where[0]), self._numbers(where[1]))
-
     def _is_other_cube(self, where: tuple[int, int]) -> bool:
         pair = self._pair(where)
         if not (pair.is_stacked and pair.covers_area):
             return False
         # Shot and channel numbers also form a patch, so the positions have to agree.
-        bins = np.column_stack([pair.rows.values, pair.columns.values])
-        bins = bins / [pair.rows.step, pair.columns.step]
+        bins = np.column_stack([each.values / each.step for each in (pair.rows, pair.columns)])
         for coordinates in self._coordinates:
             fit = fit_grid(bins, coordinates.points)
             if fit and fit.typical_misfit < 0.5 and where != (181, 185):
                 return True
         if where == (181, 185):  # Line numbers there step by a few; positions by whole bins.
-            return max(pair.rows.step, pair.columns.step) <= 4 and len(self._coordinates) > 1
+            return max(pair.rows.step, pair.columns.step) <= 4 and len([*self._coordinates]) > 1
         cdp_is_unique = self._numbers(_CDP).count == pair.traces
         return not self._offsets_vary and (where == (17, 13) or not cdp_is_unique)
 

@@ -12,7 +12,7 @@ from ..._arrays import Array
 from ..._feedback import Feedback
 from .._crs import crs_name, local_utm, reproject, step_lengths
 from .._geometry import Axis, Geometry
-from ._coordinates import Coordinates, GridFit, fit_grid
+from ._coordinates import Candidates, GridFit, fit_grid
 from ._placement import Placement
 
 ToMap = Callable[[Array, float], tuple[Array, CRS | None]]
@@ -31,7 +31,7 @@ class Located:
 def locate_cube(
     path: Path,
     placement: Placement,
-    candidates: list[Coordinates],
+    candidates: Candidates,
     to_map: ToMap,
     grid: Geometry,
     feedback: Feedback,
@@ -54,7 +54,7 @@ def locate_cube(
     if crs and crs.is_geographic and np.nanpercentile(fit.misfit, 99) > 0.25:
         # Meridians converge, so a large grid that is regular on the ground is not in degrees.
         utm = local_utm(*np.nanmedian(points, axis=0))
-        projected = np.column_stack(reproject(*points.T, crs, utm))
+        projected = np.column_stack(reproject(points[:, 0], points[:, 1], crs, utm))
         better = fit_grid(bins, projected)
         if better and better.typical_misfit < 0.8 * fit.typical_misfit:
             feedback.info(f"The grid is not regular in degrees, so it is given in {crs_name(utm)}.")
@@ -71,8 +71,8 @@ def locate_cube(
     residual = float(step_lengths(ends[:, 0], ends[:, 1], crs)[0])
     if strays := np.count_nonzero(fit.misfit > 0.75):
         feedback.warn(
-            f"{strays:,} traces of {path.name} lie off the fitted grid, by up to {residual:,.0f} m. "
-            "They are placed by their line numbers."
+            f"{strays:,} traces of {path.name} lie off the fitted grid, by up to {residual:,.0f} "
+            "m. They are placed by their line numbers."
         )
     return Located(grid, candidate.source, residual)
 
@@ -85,7 +85,7 @@ def _are_line_numbers(fit: GridFit, placement: Placement) -> bool:
 def locate_line(
     path: Path,
     placement: Placement,
-    candidates: list[Coordinates],
+    candidates: Candidates,
     to_map: ToMap,
     shape: tuple[int, ...],
     vertical: Axis,

@@ -73,7 +73,7 @@ def scan(path: Path, layout: Layout, options: Options, feedback: Feedback) -> Sc
     shorts = joined([part.shorts for part in parts])
     live = np.concatenate([part.live for part in parts])
     counts = shorts[SAMPLE_COUNT]
-    if len(np.unique(counts)) > 2 and np.mean(counts == np.median(counts)) < 0.5:
+    if np.mean(counts == most_common(counts)) < 0.5:
         raise varying_length_error(path)  # The size fitted by chance, and these are not headers.
     unflagged = live & ~np.isin(shorts[IDENTIFICATION], _DEAD_CODES)
     return Scan(
@@ -96,7 +96,7 @@ def _scan_block(
 
     # Most traces show that they are live in their middle samples, so few are searched in full.
     data = records[:, layout.header_size :]
-    live = data[:, data.shape[1] // 2 :][:, :16].any(axis=1)
+    live = data[:, data.shape[1] // 2 :][:, :16].max(axis=1) > 0
     live[~live] = data[~live].any(axis=1)
     return Scan(
         {byte: field(byte - 1, "i2") for byte in _SHORTS},
@@ -114,9 +114,9 @@ def apply_scalar(values: Array, scalars: Array) -> Array:
 
 
 def is_standard_scalar(scalars: Array) -> Array:
-    return np.isin(np.abs(scalars), (0, 1, 10, 100, 1000, 10000))
+    return np.isin(np.abs(scalars), (0, 1, 10, 100, 1000, 10000), kind="sort")
 
 
 def most_common(values: Array) -> int:
-    distinct, counts = np.unique(values, return_counts=True)
-    return int(distinct[counts.argmax()])
+    """Return the most common value of a 16-bit field."""
+    return int(np.bincount(values.view(np.uint16)).argmax().astype(np.int16))

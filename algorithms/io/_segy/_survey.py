@@ -12,7 +12,7 @@ from ..._feedback import Feedback
 from ...catalogue import InputError
 from .._geometry import Axis, Geometry
 from .._raster import Raster
-from ._coordinates import candidate_coordinates
+from ._coordinates import Candidates
 from ._headers import Headers
 from ._layout import read_layout
 from ._options import Options
@@ -43,7 +43,7 @@ class SegyRaster(Raster):
             fields = replace(fields, live=~live)
 
         vertical, shifts = read_vertical(path, self.file_header, layout, fields, options, feedback)
-        coordinates = candidate_coordinates(fields, options)
+        coordinates = Candidates(fields, options)
         self.placement = placement = Placer(path, fields, coordinates).place(options, feedback)
         shape = (layout.samples + int(shifts.max()), *placement.shape)
         to_map = partial(

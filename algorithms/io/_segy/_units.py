@@ -60,15 +60,17 @@ def true_positions(
             )
             return points, CRS.from_epsg(4326)
         if crs.is_projected:
-            points = np.column_stack(reproject(*points.T, CRS.from_epsg(4326), crs))
+            points = np.column_stack(
+                reproject(points[:, 0], points[:, 1], CRS.from_epsg(4326), crs)
+            )
         return points, crs
 
     if crs and crs.is_geographic:
         if options.coordinate_unit == "auto" and _fits(points, 360, 90):
             return points, crs
         raise InputError(
-            f"The coordinates of {path} are lengths, such as {np.nanmax(points):,.0f}, but `CRS` is "
-            f"{crs_name(crs)}, which is in degrees. Choose the survey's projected system."
+            f"The coordinates of {path} are lengths, such as {np.nanmax(points):,.0f}, but `CRS` "
+            f"is {crs_name(crs)}, which is in degrees. Choose the survey's projected system."
         )
     if unit == "length":
         unit = "feet" if header.number(3255, "h") == 2 else "metres"
@@ -122,15 +124,16 @@ def _check_scalar(
         )
     elif not _fits(points, 1e8, 4e7):
         feedback.warn(
-            f"The coordinates of {path.name} reach {np.nanmax(np.abs(points)):,.0f}, which is beyond "
-            f"any map. Its scalar ({scalars[0]}) is probably wrong: set `COORDINATE_SCALAR`."
+            f"The coordinates of {path.name} reach {np.nanmax(np.abs(points)):,.0f}, which is "
+            f"beyond any map. Its scalar ({scalars[0]}) is probably wrong: set "
+            "`COORDINATE_SCALAR`."
         )
 
 
 def _fits(points: Array, x_limit: float, y_limit: float) -> bool:
     """Say whether the points lie within limits, but for a few strays."""
     beyond = (np.abs(points[:, 0]) > x_limit) | (np.abs(points[:, 1]) > y_limit)
-    return np.count_nonzero(beyond) <= 0.01 * len(points)
+    return bool(beyond.mean() <= 0.01)
 
 
 def _detect_unit(path: Path, points: Array, spacing: float, scan: Scan, feedback: Feedback) -> str:
@@ -147,7 +150,7 @@ def _detect_unit(path: Path, points: Array, spacing: float, scan: Scan, feedback
     if could_be[stated] or (stated == "degrees" and _fits(points, 360, 90) and spacing < 0.5):
         return stated
     found = "degrees" if could_be["degrees"] else "length"
-    if found == "length" and could_be["arc_seconds"] and spacing < 2:
+    if found == "length" and could_be["arc_seconds"] and spacing < 5:
         found = "arc_seconds"
     words = [unit.replace("_", " ").replace("length", "lengths") for unit in (stated, found)]
     feedback.warn(

@@ -24,7 +24,8 @@ from ._scan import (
 
 _DEPTH_TRACE = 25
 _STATES_DEPTH = re.compile(
-    r"DOMAIN\W+DEPTH|DEPTH\W+DOMAIN\b(?! *[:=])|(?:SAMPLE (?:RATE|INTERVAL)|(?:Z|VERTICAL)\W+UNITS?)"
+    r"DOMAIN\W+DEPTH|DEPTH\W+DOMAIN\b(?! *[:=])"
+    r"|(?:SAMPLE (?:RATE|INTERVAL)|(?:Z|VERTICAL)\W+UNITS?)"
     r"\W+[\d.]* *\(?(M|MET(?:ER|RE)S?|FT|FEET)\b"
 )
 _HINTS_AT_DEPTH = re.compile(r"\bP(?:RE)?SDM\b|DEPTH[ -](?:MIGRAT|CONVER|DATA|VOLUME|STACK)")
@@ -48,8 +49,8 @@ def read_vertical(
     exact = (delays - delays.min()) / step
     if exact.max() > 50 * layout.samples:
         raise InputError(
-            f"The traces of {path} start anywhere from {delays.min():g} to {delays.max():g} {unit}, "
-            "far more than their length. Set `FIRST_SAMPLE` to start them all together."
+            f"The traces of {path} start anywhere from {delays.min():g} to {delays.max():g} "
+            f"{unit}, far more than their length. Set `FIRST_SAMPLE` to start them all together."
         )
     shifts[scan.live] = np.rint(exact)
     if exact.any():
@@ -97,8 +98,8 @@ def _interval(path: Path, header: FileHeader, scan: Scan, unit: str, feedback: F
     steps = [value if unit != "ms" and value <= 50 else value / 1000 for value in usable]
     if steps[0] != steps[-1]:
         feedback.warn(
-            f"The sample interval of {path.name} is {steps[0]:g} {unit} in the binary header, which "
-            f"is used, but {steps[1]:g} {unit} in the trace headers. Set `SAMPLE_INTERVAL` if that "
-            "is wrong."
+            f"The sample interval of {path.name} is {steps[0]:g} {unit} in the binary header, "
+            f"which is used, but {steps[1]:g} {unit} in the trace headers. Set `SAMPLE_INTERVAL` "
+            "if that is wrong."
         )
     return float(steps[0])

@@ -1,0 +1,65 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+from seisgis.algorithms import InputError
+from seisgis.algorithms.io._tables import read_table
+
+EXPECTED = [[620197.25, 620222.5, 620247], [-12.5, 7.125, 3], [1204, np.nan, 1210.5]]
+PLAIN = "x,y,z\n620197.25,-12.5,1204\n620222.5,7.125,\n620247,3,1210.5\n"
+SEMICOLONS = PLAIN.replace(",", ";").replace(".", ",")
+SPACES = PLAIN.replace(",\n", ",-999.25\n").replace(",", "   ")
+FORMS = {
+    "commas": PLAIN.encode(),
+    "semicolons with decimal commas": SEMICOLONS.encode(),
+    "tabs with decimal commas": SEMICOLONS.replace(";", "\t").encode(),
+    "spaces": SPACES.encode(),
+    "spaces with decimal commas": SPACES.replace(".", ",").encode(),
+    "byte-order mark and CRLF": PLAIN.replace("\n", "\r\n").encode("utf-8-sig"),
+    "UTF-16": PLAIN.encode("utf-16"),
+    "UTF-16 with no mark": PLAIN.encode("utf-16-le"),
+    "code page": ("Horizonte São João\n" + PLAIN).encode("cp1252"),
+    "title with numbers": ("Top salt, survey 3, 2019\n\n" + PLAIN).encode(),
+    "commented header": ("# exported 1,2,3\n# " + SPACES).encode(),
+    "row of units": PLAIN.replace("z\n", "z\nm,m,ms\n").encode(),
+    "units in the header": PLAIN.replace("x,y,z", "X (m),Y [m],Z_ms").encode(),
+    "blank rows": (PLAIN.replace("1204\n", "1204\n\n,,\n") + ",,\n").encode(),
+    "quoted thousands": PLAIN.replace("620197.25", '"620,197.25"')
+    .replace("1204", '"1,204"')
+    .encode(),
+    "dotted thousands": SEMICOLONS.replace("620197", "620.197").replace("1204", "1.204").encode(),
+    "typographic minus": PLAIN.replace("-", "−").encode(),
+    "null word": PLAIN.replace(",\n", ",#N/A\n").encode(),
+}
+
+
+def table_of(tmp_path, data):
+    (tmp_path / "table.csv").write_bytes(data)
+    return read_table(tmp_path / "table.csv")
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_every_way_of_saving_gives_the_same_columns(tmp_path, form):
+    table = table_of(tmp_path, FORMS[form])
+    assert_array_equal([table.column(table.find(name)) for name in "xyz"], EXPECTED)
+
+
+def test_no_header_loses_no_row(tmp_path):
+    table = table_of(tmp_path, PLAIN.partition("\n")[2].encode())
+    assert table.names == []
+    assert_array_equal([table.column(index) for index in table.numeric], EXPECTED)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (PLAIN.replace("7.125", "7.1x"), "Line 3 .* '7.1x'"),
+        ("x\ty\n1,234\t5\n2,345\t6\n", "decimals or thousands"),
+        (PLAIN.replace("7.125", "7,125,4"), "Line 3 .* 5 cells"),
+        ("just words\n", "no rows of numbers"),
+        ("PK\3\4", "Save the table as CSV"),
+    ],
+)
+def test_what_cannot_be_read_is_named(tmp_path, text, cause):
+    with pytest.raises(InputError, match=cause):
+        [table_of(tmp_path, text.encode()).column(index) for index in (0, 1)]

@@ -1,0 +1,11 @@
+import os
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture(scope="session")
+def field_data():
+    if not os.environ.get("SEISGIS_FIELD_DATA"):
+        pytest.skip("SEISGIS_FIELD_DATA does not name the folder of field data")
+    return Path(os.environ["SEISGIS_FIELD_DATA"])
