@@ -6,6 +6,8 @@ PYTHON ?= $(if $(shell command -v apt-get),$(SYSTEM_PYTHON),python3)
 APT_INSTALL := sh scripts/apt_install.sh
 QGIS_PACKAGES := qgis python3-qgis qgis-providers python3-gdal
 
+SOURCES := __init__.py algorithms processing_provider seisgis_plugin benchmarks scripts
+
 ENGINE := .venv/.engine
 DEVELOPMENT := .venv/.development
 QGIS_TESTS := .venv-qgis/.tests
@@ -26,9 +28,7 @@ lint: $(DEVELOPMENT)
 	@# mypy names the package after its folder, so it looks through a link with the right name.
 	@links=$$(mktemp -d) && ln -s "$(CURDIR)" "$$links/seisgis" && cd "$$links" && \
 		seisgis/.venv/bin/mypy --config-file seisgis/pyproject.toml --cache-dir seisgis/.mypy_cache \
-		seisgis/__init__.py seisgis/algorithms seisgis/processing_provider seisgis/seisgis_plugin; \
-		status=$$?; rm -r "$$links"; exit $$status
-	.venv/bin/mypy --cache-dir .mypy_cache/scripts scripts benchmarks
+		$(addprefix seisgis/,$(SOURCES)); status=$$?; rm -r "$$links"; exit $$status
 
 test-engine: $(DEVELOPMENT)
 	.venv/bin/pytest

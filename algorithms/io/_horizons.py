@@ -39,6 +39,8 @@ def read_horizon(path: Path, cube: Geometry, crs: CRS | None, feedback: Feedback
     names = [table.names[i] if table.names else f"column {i + 1}" for i in (*pair, z)]
     feedback.info(f"The horizon is placed by {names[0]} and {names[1]}, with z from {names[2]}.")
     placed = ~(np.isnan(rows) | np.isnan(columns))
+    if unplaced := np.count_nonzero(~placed):
+        feedback.warn(f"{unplaced:,} rows of {path.name} have no position, and are left out.")
     return _grid(rows[placed], columns[placed], table.column(z)[placed], cube.shape[1:])
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import csv
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -123,46 +124,54 @@ def read_table(path: Path) -> Table:
     filled = Counter(
         index for row in sample for index, cell in enumerate(row) if not _is_null(cell)
     )
-    numeric = sorted(index for index in votes if votes[index] > filled[index] / 2)
     width = Counter(map(len, sample)).most_common(1)[0][0]
+    numeric = [index for index in range(width) if votes[index] > filled[index] / 2]
+    if len(numeric) < 2:
+        raise InputError(f"{path} has no two columns of numbers. Check the table.")
 
-    rows: list[list[str]] = []
-    numbers = []
-    for (number, _), row in zip(body, _split((line for _, line in body), delimiter), strict=True):
-        cells = [row[index] if index < len(row) else "" for index in numeric]
-        if not rows:  # A title may hold numbers too, so the first row has to be a clean one.
-            is_data = _count_numbers(cells) >= 2 and all(
-                _is_number(c) or _is_null(c) for c in cells
-            )
-            is_data = is_data and not any(row[width:])
-        else:
-            is_data = any(map(_is_number, cells))
-        if not is_data:
-            continue
-        if any(row[width:]) or (
-            delimiter == " " and len(row) < width and len(row) > numeric[-1] + 1
-        ):
-            raise _ragged(path, number, len(row), width)
-        rows.append(row)
-        numbers.append(number)
-    if not rows:
-        raise InputError(f"No row of {path} has a number in every column. Check the table.")
+    numbers, rows = _data_rows(path, body, delimiter, numeric, width)
 
     marks = {_decimal_mark(_plain(row[i])) for row in sample for i in numeric if i < len(row)} - {
         None
     }
     decimal = marks.pop() if len(marks) == 1 else None
-    if not marks and decimal is None and delimiter == ";":
+    if not marks and delimiter == ";":
         decimal = "," if any("," in cell for row in sample for cell in row) else None
     above = [line.lstrip(" #!/%") for number, line in lines if number < numbers[0]]
     return Table(path, _header(above, delimiter, numeric, width), numeric, rows, numbers, decimal)
 
 
-def _ragged(path: Path, line: int, found: int, expected: int) -> InputError:
-    return InputError(
-        f"Line {line} of {path} has {found} cells where the others have {expected}, so its columns "
-        "cannot be told apart. Correct that line."
-    )
+def _data_rows(
+    path: Path, body: list[tuple[int, str]], delimiter: str, numeric: list[int], width: int
+) -> tuple[list[int], list[list[str]]]:
+    """Return the line numbers and cells of the rows that hold data."""
+    rows = list(_split((line for _, line in body), delimiter))
+
+    def found(row: list[str]) -> int:
+        return _count_numbers([row[index] for index in numeric if index < len(row)])
+
+    def is_nearly_full(row: list[str]) -> bool:
+        words = [
+            row[i] for i in numeric if not (i >= len(row) or _is_number(row[i]) or _is_null(row[i]))
+        ]
+        return len(row) == width and found(row) >= min(len(numeric) - 1, 2) and len(words) <= 1
+
+    # A title may hold numbers too. The data starts at the first full row, or at the rows just
+    # above it that have blanks or one slip.
+    full = (n for n, row in enumerate(rows) if found(row) == len(numeric) and not any(row[width:]))
+    first = next(full, None)
+    if first is None:
+        raise InputError(f"No row of {path} has a number in every column. Check the table.")
+    while first and is_nearly_full(rows[first - 1]):
+        first -= 1
+    kept = [n for n in range(first, len(rows)) if found(rows[n])]
+    for n in kept:
+        if any(rows[n][width:]) or (delimiter == " " and len(rows[n]) < width):
+            raise InputError(
+                f"Line {body[n][0]} of {path} has {len(rows[n])} cells where the others have "
+                f"{width}, so its columns cannot be told apart. Correct that line."
+            )
+    return [body[n][0] for n in kept], [rows[n] for n in kept]
 
 
 def _text(path: Path) -> str:
@@ -213,7 +222,8 @@ def _merit(lines: list[str], delimiter: str) -> float:
 
 def _plain(cell: str) -> str:
     """Return a cell with typographic signs, spaced thousands and Fortran exponents made plain."""
-    text = cell.strip().lower().replace("−", "-")
+    text = unicodedata.normalize("NFKC", cell).strip().lower().replace("−", "-")
+    text = re.sub(r"^\(([\d.,]+)\)$|^([\d.,]+)-$", r"-\1\2", text)  # As accountants write minus.
     if re.fullmatch(r"-?\d{1,3}(?:[\s'’]\d{3})+(?:[.,]\d*)?", text):
         text = re.sub(r"[\s'’]", "", text)
     return re.sub(r"(?<=[\d.])d(?=[-+]?\d+$)", "e", text)

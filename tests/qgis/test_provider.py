@@ -114,8 +114,14 @@ def test_an_outline_lies_on_its_section_and_qgis_stays_light(run, survey, log):
 
 
 @pytest.mark.parametrize("output", ["a.gpkg", "TEMPORARY_OUTPUT"])
-def test_an_outline_of_a_section_opens_with_no_coordinate_system(plugin, survey, output):
+def test_an_outline_of_a_section_opens_with_no_coordinate_system(
+    plugin, survey, output, monkeypatch
+):
     import processing
+
+    monkeypatch.setattr(
+        "processing.gui.Postprocessing.iface", None, raising=False
+    )  # No layer tree.
 
     parameters = {"INPUT": str(survey / "inline.tif"), "THRESHOLD": 0, "OUTPUT": output}
     processing.runAndLoadResults("seisgis:outline", parameters)

@@ -84,7 +84,10 @@ def test_a_colour_picture_is_one_grey_section_with_its_transparency(tmp_path):
 )
 def test_grid_formats_are_read_in_place(tmp_path, driver, name):
     source = foreign(tmp_path / "a.tif", np.where(HOLE, np.float32(-9999), VALUES), nodata=-9999)
-    rasterio.shutil.copy(source, tmp_path / name, driver=driver)
+    if driver == "GS7BG":  # Some releases of GDAL cannot copy an oblong grid into this format.
+        foreign(tmp_path / name, np.where(HOLE, np.float32(1.70141e38), VALUES), driver=driver)
+    else:
+        rasterio.shutil.copy(source, tmp_path / name, driver=driver)
     run("fuzzy_weight", input=source, output="expected.tif")
     run("fuzzy_weight", input=name, output="found.tif")
     assert_array_equal(read("found.tif"), read("expected.tif"))

@@ -29,6 +29,8 @@ FORMS = {
     .encode(),
     "dotted thousands": SEMICOLONS.replace("620197", "620.197").replace("1204", "1.204").encode(),
     "typographic minus": PLAIN.replace("-", "−").encode(),
+    "minus in brackets": PLAIN.replace("-12.5", "(12.5)").encode(),
+    "full-width digits": PLAIN.replace("-12.5", "－１２．５").encode(),
     "null word": PLAIN.replace(",\n", ",#N/A\n").encode(),
 }
 
@@ -56,6 +58,8 @@ def test_no_header_loses_no_row(tmp_path):
         (PLAIN.replace("7.125", "7.1x"), "Line 3 .* '7.1x'"),
         ("x\ty\n1,234\t5\n2,345\t6\n", "decimals or thousands"),
         (PLAIN.replace("7.125", "7,125,4"), "Line 3 .* 5 cells"),
+        (PLAIN.replace("-12.5", "about 12") + "1,2,3\n", "Line 2 .* 'about 12'"),
+        (SPACES.replace("7.125", ""), "Line 3 .* 2 cells"),
         ("just words\n", "no rows of numbers"),
         ("PK\3\4", "Save the table as CSV"),
     ],

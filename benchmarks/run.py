@@ -1,0 +1,34 @@
+"""Run the benchmarks, or those whose names contain one of the arguments."""
+
+import os
+import platform
+import sys
+import tempfile
+from pathlib import Path
+
+import bench_salt
+import bench_segy
+import bench_texture
+from measure import SkippedError
+
+BENCHMARKS = (*bench_segy.BENCHMARKS, *bench_texture.BENCHMARKS, *bench_salt.BENCHMARKS)
+
+
+def main(words: list[str]) -> None:
+    print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
+    build = Path(__file__).resolve().parents[1] / "build"
+    build.mkdir(exist_ok=True)
+    for benchmark in BENCHMARKS:
+        if words and not any(word in benchmark.__name__ for word in words):
+            continue
+        print(f"\n{benchmark.__name__}: {benchmark.__doc__}", flush=True)
+        with tempfile.TemporaryDirectory(dir=build) as folder:
+            try:
+                for line in benchmark(Path(folder)):
+                    print(f"  {line}", flush=True)
+            except SkippedError as reason:
+                print(f"  skipped: {reason}")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
