@@ -1,7 +1,7 @@
 """Grey-level co-occurrence attributes in a moving window."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from ..catalogue._attributes import GLCM_ATTRIBUTES, GLCM_DIRECTIONS, PUBLISHED_
 
 LARGEST_WINDOW = 81
 """Beyond this, the kernel's 16-bit counts could overflow in a cube."""
+_FIXED_POINT = 2**34
 
 
 def quantise(values: Array, low: float, high: float, levels: int = 32) -> Array:
@@ -50,29 +51,98 @@ def glcm(
 
     With `region`, only that part is computed and returned.
     """
-    from ._glcm_kernel import sweep
-
     _check(grey, attributes, levels, window, directions, distance)
     region = region or whole_window(grey.shape)
     offsets = _offsets(grey.ndim, directions) * distance
     if grey.ndim == 2:  # A cube that is one cell thick.
         offsets = np.pad(offsets, ((0, 0), (1, 0)))
-    volume = grey.reshape((1, *grey.shape)[-3:])
+    volume = np.maximum(grey, -1, dtype=np.int16, casting="unsafe", order="C")
+    volume = volume.reshape((1, *grey.shape)[-3:])
     bounds = np.array([(0, 1), *((part.start, part.stop) for part in region)][-3:])
 
-    slots = np.array([attributes.index(n) if n in attributes else -1 for n in GLCM_ATTRIBUTES])
-    out = np.empty((len(attributes), *np.diff(bounds).ravel()), np.float32)
-    sweep(
-        np.maximum(volume, -1, dtype=np.int16, casting="unsafe", order="C"),
-        levels,
-        offsets,
-        window // 2,
-        bounds,
-        slots,
-        out,
-    )
+    out = {name: np.empty(np.diff(bounds).ravel(), np.float32) for name in attributes}
+    needs_bins = bool({"energy", "entropy"} & set(attributes))
+    planes = _window_sums(volume, levels, offsets, window // 2, bounds, needs_bins)
+    for plane, sums in enumerate(planes):
+        for name, values in _attributes(*sums, levels).items():
+            if name in out:
+                out[name][plane] = values
+    missing = grey[region] < 0
     return {
-        name: out[attributes.index(name)].reshape(out.shape[-grey.ndim :]) for name in attributes
+        name: np.where(missing, np.nan, each.reshape(missing.shape)) for name, each in out.items()
+    }
+
+
+def _window_sums(
+    grey: Array, levels: int, offsets: Array, radius: int, bounds: Array, needs_bins: bool
+) -> Iterator[tuple[Array, Array]]:
+    """Yield, plane by plane, the sums of the pairs' terms and the sums over the bins."""
+    from . import _glcm_kernel as kernel
+
+    i, j = np.triu_indices(levels)
+    i, j = (index[np.argsort(j - i, kind="stable")] for index in (i, j))
+    bins = np.full((levels + 1, levels + 1), len(i), np.uint16)  # Level −1 indexes the last.
+    bins[i, j] = bins[j, i] = np.arange(len(i))
+    s, d = i + j - (levels - 1), j - i  # s is centred, so that its fourth power stays small.
+    terms = np.zeros((len(i) + 1, kernel.TERMS), np.int64)
+    terms[:-1] = np.column_stack([s**0, s, s**2, s**3, s**4, d, d**2, _FIXED_POINT // (1 + d)])
+    counts = np.arange(len(offsets) * min(2 * radius + 1, len(grey)) * (2 * radius + 1) ** 2 + 1.0)
+    n_log_n = np.rint(counts * np.log(np.maximum(counts, 1)) * _FIXED_POINT).astype(np.int64)
+
+    # In a single plane, a step up or down has no pairs.
+    offsets = offsets[np.abs(offsets[:, 0]) < len(grey)]
+    codes = np.full((len(offsets), *grey.shape[1:], len(grey)), len(i), np.uint16)
+    for offset, filed in zip(offsets, codes, strict=True):
+        kernel.file_pairs(grey, bins, np.maximum(-offset, 0), np.maximum(offset, 0), filed)
+
+    # Pairs whose boxes have the same height and width fit in the same windows.
+    extents = np.abs(offsets)
+    totals = {
+        (tall, wide): np.zeros((*grey.shape[1:], kernel.TERMS), np.int64)
+        for _, tall, wide in extents
+    }
+    first, shape = bounds[0, 0], np.diff(bounds).ravel()[1:]
+    for plane in range(first - 2 * radius, bounds[0, 1]):
+        for (deep, tall, wide), filed in zip(extents, codes, strict=True):
+            for source, sign in ((plane + radius - deep, 1), (plane - radius - 1, -1)):
+                if max(first - radius, 0) <= source < len(grey):
+                    kernel.add_terms(filed, source, terms, sign, totals[tall, wide])
+        if plane >= first:
+            sums, over_bins = np.zeros((kernel.TERMS, *shape), np.int64), np.zeros((4, *shape))
+            for (tall, wide), total in totals.items():
+                kernel.add_box_sums(total, radius, tall, wide, bounds, sums)
+            if needs_bins and len(grey) == 1:
+                flat = codes.reshape(codes.shape[:3])
+                kernel.sweep_pairs(flat, extents, radius, bounds, levels, n_log_n, over_bins)
+            elif needs_bins:
+                kernel.sweep_histograms(
+                    codes, extents, radius, plane, bounds, levels, n_log_n, over_bins
+                )
+            yield sums, over_bins
+
+
+def _attributes(sums: Array, over_bins: Array, levels: int) -> dict[str, Array]:
+    # With s = i + j and d = i − j: i j = (s² − d²) / 4, and var(i) = (var(s) + E[d²]) / 4.
+    pairs = np.where(sums[0], sums[0], np.nan)
+    mean, s2, s3, s4, dissimilarity, contrast, similarity = sums[1:] / pairs
+    square, centre = mean * mean, levels - 1
+    spread = np.maximum(s2 - square, 0)
+    variance = (spread + contrast) / 4
+    # A bin off the diagonal stands for two cells of the matrix, each with half of its count.
+    squares, n_log_n, diagonal, diagonal_squares = over_bins
+    entropy = np.log(pairs) + (np.log(2) * (pairs - diagonal) - n_log_n / _FIXED_POINT) / pairs
+    energy = np.sqrt((squares + diagonal_squares) / 2) / pairs
+    return {
+        "energy": energy,
+        "cluster_prominence": np.maximum(s4 - 4 * mean * s3 + square * (6 * s2 - 3 * square), 0),
+        "entropy": np.where(energy == 1, 0, entropy),
+        "variance": variance,
+        "similarity": similarity / _FIXED_POINT,
+        "dissimilarity": dissimilarity,
+        "intensity": (s2 + 2 * centre * mean + centre**2 - contrast) / 4,
+        "contrast": contrast,
+        "correlation": 1 - contrast / np.where(variance == 0, 1, 2 * variance),
+        "cluster_shade": s3 - mean * (3 * s2 - 2 * square),
     }
 
 

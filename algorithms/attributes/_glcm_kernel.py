@@ -1,86 +1,102 @@
-"""The GLCM sweep, whose cost per cell hardly depends on the window.
+"""Sums over the pairs in a moving window, at a cost that hardly depends on its size.
 
-Each column of the data keeps a histogram of the pairs that it has in the window. Moving down
-a row changes a column by the pairs that enter and leave. Moving along a row changes the
-window by whole columns, which is a few vector additions. The counts are integers, so the
-result at a cell does not depend on where the sweep began.
+The co-occurrence matrix is symmetric, so one bin serves (i, j) and (j, i), and one more takes
+the pairs that touch nodata. A pair is filed under the first corner of the box around its two
+cells. Every running sum is an integer, so a result does not depend on where the sweep began.
 """
-
-import math
 
 import numpy as np
 from numba import njit
 
 from .._arrays import Array
 
-
-def sweep(
-    grey: Array, levels: int, offsets: Array, radius: int, bounds: Array, slots: Array, out: Array
-) -> None:
-    """Fill `out[slots[k]]` with the k-th attribute, for the cells of `grey` within `bounds`."""
-    # The matrix is symmetric, so one bin serves (i, j) and (j, i). One more takes nodata,
-    # whose grey level of −1 indexes the last row and column of `bins`.
-    i, j = np.triu_indices(levels)
-    bins = np.full((levels + 1, levels + 1), len(i), np.uint16)
-    bins[i, j] = bins[j, i] = np.arange(len(i))
-    # i + j is centred, so that its fourth power stays small.
-    properties = np.array([i + j - (levels - 1), j - i, 1 / (1 + j - i)])
-    side = 2 * radius + 1
-    tallies = np.arange(len(offsets) * min(side, len(grey)) * side**2 + 1.0)
-    n_log_n = tallies * np.log(np.maximum(tallies, 1))
-
-    # Each pair's bin, as (direction, row, column, plane) of the first corner of its box.
-    codes = np.full((len(offsets), *grey.shape[1:], len(grey)), len(i), np.uint16)
-    for offset, out_codes in zip(offsets, codes, strict=True):
-        _pair_codes(grey, bins, np.maximum(-offset, 0), np.maximum(offset, 0), out_codes)
-    columns = np.empty((2, grey.shape[2] + 1, len(i) + 1), np.uint16)
-    window, values = np.empty(len(i), np.int32), np.empty(len(slots))
-    plane_out = np.empty_like(out[:, 0], order="C")
-    for plane in range(*bounds[0]):
-        columns[:] = 0
-        _sweep_plane(
-            codes, np.abs(offsets), radius, plane, bounds, columns, window,
-            properties, n_log_n, levels, values, slots, plane_out,
-        )  # fmt: skip
-        out[:, plane - bounds[0, 0]] = plane_out
-    out[:, grey[tuple(slice(*bound) for bound in bounds)] < 0] = np.nan
+TERMS = 8
+"""How many numbers are summed per pair. A constant, so that the loops over them unroll."""
 
 
 @njit(cache=True, nogil=True)
-def _pair_codes(grey: Array, bins: Array, first: Array, second: Array, out: Array) -> None:
+def file_pairs(grey: Array, bins: Array, first: Array, second: Array, codes: Array) -> None:
+    """Fill `codes`, as (row, column, plane), with the bins of the pairs in one direction.
+
+    `first` and `second` lead from the box's corner to the two cells.
+    """
     for row in range(grey.shape[1] - first[1] - second[1]):
         for plane in range(len(grey) - first[0] - second[0]):
             one = grey[plane + first[0], row + first[1]]
             other = grey[plane + second[0], row + second[1]]
             for column in range(len(one) - first[2] - second[2]):
-                out[row, column, plane] = bins[one[column + first[2]], other[column + second[2]]]
+                codes[row, column, plane] = bins[one[column + first[2]], other[column + second[2]]]
 
 
 @njit(cache=True, nogil=True)
-def _sweep_plane(
+def add_terms(codes: Array, plane: int, terms: Array, sign: int, totals: Array) -> None:
+    """Add the terms of one plane's pairs to `totals`, as (row, column, term)."""
+    for row in range(codes.shape[0]):
+        for column in range(codes.shape[1]):
+            code = codes[row, column, plane]
+            for k in range(TERMS):
+                totals[row, column, k] += sign * terms[code, k]
+
+
+@njit(cache=True, nogil=True)
+def add_box_sums(
+    totals: Array, radius: int, tall: int, wide: int, bounds: Array, out: Array
+) -> None:
+    """Add to `out`, as (term, row, column), the totals of the pairs that fit in each window."""
+    height, width = totals.shape[0], totals.shape[1]
+    first_row, first_column = bounds[1, 0], bounds[2, 0]
+    top, left = max(first_row - radius, 0), max(first_column - radius, 0)
+    columns = np.zeros((width + 1, TERMS), np.int64)  # The last stays empty.
+    window = np.zeros(TERMS, np.int64)
+    flat = columns.reshape(-1)
+    for row in range(first_row - 2 * radius, bounds[1, 1]):
+        for source, sign in ((row + radius - tall, 1), (row - radius - 1, -1)):
+            if top <= source < height:
+                line = totals[source].reshape(-1)
+                for k in range(len(line)):
+                    flat[k] += sign * line[k]
+        if row < first_row:
+            continue
+        for k in range(TERMS):
+            window[k] = 0
+        for column in range(first_column - 2 * radius, bounds[2, 1]):
+            new, old = column + radius - wide, column - radius - 1
+            entering = columns[new if left <= new < width else width]
+            leaving = columns[old if left <= old else width]
+            for k in range(TERMS):
+                window[k] += entering[k] - leaving[k]
+            if column >= first_column:
+                for k in range(TERMS):
+                    out[k, row - first_row, column - first_column] += window[k]
+
+
+@njit(cache=True, nogil=True)
+def sweep_histograms(
     codes: Array,
     extents: Array,
     radius: int,
     plane: int,
     bounds: Array,
-    columns: Array,
-    window: Array,
-    properties: Array,
-    n_log_n: Array,
     levels: int,
-    values: Array,
-    slots: Array,
+    n_log_n: Array,
     out: Array,
 ) -> None:
+    """Fill `out` with Σn² and Σn ln n over each window's bins, and Σn and Σn² over its diagonal.
+
+    Each column keeps a histogram of its pairs in the window. Moving down a row changes a column
+    by the pairs that enter and leave. Moving along a row changes the window by whole columns,
+    which is a few vector additions. The bins on the diagonal come first.
+    """
     height, width = codes.shape[1], codes.shape[2]
     first_row, first_column = bounds[1, 0], bounds[2, 0]
     top, left = max(first_row - radius, 0), max(first_column - radius, 0)
-    # A pair belongs to its leftmost column. One that reaches across columns fits in the window
-    # `reach` columns later than one that does not, so the two kinds are counted apart.
+    # A pair that reaches across columns fits in the window `reach` columns later than one that
+    # does not, so the two kinds are counted apart.
     reach = 0
     for direction in range(len(extents)):
         reach = max(reach, extents[direction, 2])
-    nothing = width  # A column that stays empty.
+    count = levels * (levels + 1) // 2
+    columns = np.zeros((2, width + 1, count + 1), np.uint16)  # The last stays empty.
     for row in range(first_row - 2 * radius, bounds[1, 1]):
         for direction in range(len(extents)):
             kind = columns[min(extents[direction, 2], 1)]
@@ -93,23 +109,83 @@ def _sweep_plane(
         if row < first_row:
             continue
 
-        for k in range(len(window)):
-            window[k] = 0
+        window = np.zeros(count, np.uint32)
         for column in range(first_column - 2 * radius, bounds[2, 1]):
             near, far, old = column + radius, column + radius - reach, column - radius - 1
-            old = old if old >= left else nothing
-            _slide(
+            old = old if old >= left else width
+            squares = _slide(
                 window,
-                columns[0, near if left <= near < width else nothing],
-                columns[1, far if left <= far < width else nothing],
+                columns[0, near if left <= near < width else width],
+                columns[1, far if left <= far < width else width],
                 columns[0, old],
                 columns[1, old],
             )
             if column >= first_column:
-                _attributes(window, properties, n_log_n, levels, values)
-                for k in range(len(slots)):
-                    if slots[k] >= 0:
-                        out[slots[k], row - first_row, column - first_column] = values[k]
+                y, x = row - first_row, column - first_column
+                out[0, y, x], out[1, y, x] = squares, _look_up_and_add(n_log_n, window)
+                out[2, y, x], out[3, y, x] = _diagonal(window, levels)
+
+
+@njit(cache=True, nogil=True)
+def sweep_pairs(
+    codes: Array,
+    extents: Array,
+    radius: int,
+    bounds: Array,
+    levels: int,
+    n_log_n: Array,
+    out: Array,
+) -> None:
+    """Do as `sweep_histograms` for one plane alone, where a window has few pairs for its bins.
+
+    The window moves down each column, and its sums change with each pair that enters or leaves.
+    `codes` is (direction, row, column).
+    """
+    height, width = codes.shape[1], codes.shape[2]
+    first_row, first_column = bounds[1, 0], bounds[2, 0]
+    top, count = max(first_row - radius, 0), levels * (levels + 1) // 2
+    window = np.zeros(count + 1, np.uint32)
+    gains = n_log_n[1:] - n_log_n[:-1]
+    for column in range(first_column, bounds[2, 1]):
+        for index in range(len(window)):
+            window[index] = 0
+        start = np.uint64(max(column - radius, 0))
+        pairs, tallies, logs = 0, np.int64(0), np.int64(0)
+        for row in range(first_row - 2 * radius, bounds[1, 1]):
+            for direction in range(len(extents)):
+                stop = np.uint64(max(min(column + radius - extents[direction, 2] + 1, width), 0))
+                entering, leaving = row + radius - extents[direction, 1], row - radius - 1
+                if top <= leaving:
+                    line = codes[direction, leaving]
+                    for k in range(start, stop):
+                        n = np.uint32(window[line[k]] - 1)
+                        window[line[k]] = n
+                        tallies -= n
+                        logs -= gains[n]
+                    pairs -= max(int(stop) - int(start), 0)
+                if top <= entering < height:
+                    line = codes[direction, entering]
+                    for k in range(start, stop):
+                        n = window[line[k]]
+                        window[line[k]] = n + 1
+                        tallies += n
+                        logs += gains[n]
+                    pairs += max(int(stop) - int(start), 0)
+            if row >= first_row:
+                # A bin that grows from n adds 2n + 1 to Σn². The bin of nodata is taken out again.
+                y, x, blank = row - first_row, column - first_column, np.int64(window[count])
+                out[0, y, x] = 2 * tallies + pairs - blank * blank
+                out[1, y, x] = logs - n_log_n[blank]
+                out[2, y, x], out[3, y, x] = _diagonal(window, levels)
+
+
+@njit(cache=True, nogil=True, inline="always")
+def _diagonal(window: Array, levels: int) -> tuple[np.int64, np.int64]:
+    total = squares = np.int64(0)
+    for k in range(levels):
+        total += np.int64(window[k])
+        squares += np.int64(window[k]) * np.int64(window[k])
+    return total, squares
 
 
 @njit(cache=True, nogil=True, inline="always")
@@ -122,60 +198,25 @@ def _tally(columns: Array, codes: Array, start: int, stop: int, change: int) -> 
 
 
 @njit(cache=True, nogil=True, inline="always")
-def _slide(window: Array, near: Array, far: Array, old_near: Array, old_far: Array) -> None:
+def _slide(window: Array, near: Array, far: Array, old_near: Array, old_far: Array) -> np.uint64:
+    squares = np.uint64(0)
     for k in range(len(window)):
-        window[k] += (
-            np.int32(near[k]) + np.int32(far[k]) - np.int32(old_near[k]) - np.int32(old_far[k])
-        )
+        n = np.uint32(window[k] + near[k] + far[k] - old_near[k] - old_far[k])
+        window[k] = n
+        squares += np.uint64(n) * np.uint64(n)
+    return squares
 
 
-@njit(cache=True, nogil=True, fastmath={"reassoc", "contract"})
-def _attributes(
-    window: Array,
-    properties: Array,
-    n_log_n: Array,
-    levels: int,
-    values: Array,
-) -> None:
-    """Fill `values` in the order of the catalogue's GLCM attributes."""
-    sums, differences, closeness = properties[0], properties[1], properties[2]
-    total = s1 = s2 = s3 = s4 = d1 = d2 = similarity = squares = logs = 0.0
-    for k in range(len(window)):
-        n, s, d = float(window[k]), sums[k], differences[k]
-        total += n
-        s1 += n * s
-        s2 += n * s * s
-        s3 += n * s * s * s
-        s4 += n * s * s * s * s
-        d1 += n * d
-        d2 += n * d * d
-        similarity += n * closeness[k]
-        squares += n * n
-    for k in range(len(window)):
-        logs += n_log_n[np.uint32(window[k])]
-    if total == 0:
-        for k in range(len(values)):
-            values[k] = np.nan
-        return
-    # A bin off the diagonal stands for two cells of the matrix, each with half of its count.
-    diagonal = diagonal_squares = 0.0
-    k = 0
-    for i in range(levels):
-        diagonal += window[k]
-        diagonal_squares += float(window[k]) ** 2
-        k += levels - i
-
-    # With s = i + j and d = i − j: i j = (s² − d²) / 4, and var(i) = (var(s) + E[d²]) / 4.
-    mean, m2, m3, m4, contrast = s1 / total, s2 / total, s3 / total, s4 / total, d2 / total
-    spread = (total * s2 - s1 * s1) / total**2
-    centre = levels - 1
-    values[0] = math.sqrt((squares + diagonal_squares) / 2) / total
-    values[1] = max(m4 - 4 * mean * m3 + 6 * mean**2 * m2 - 3 * mean**4, 0) if spread else 0
-    values[2] = max((n_log_n[int(total)] - logs + math.log(2) * (total - diagonal)) / total, 0)
-    values[3] = (spread + contrast) / 4
-    values[4] = similarity / total
-    values[5] = d1 / total
-    values[6] = (s2 + 2 * centre * s1 + centre**2 * total - d2) / total / 4
-    values[7] = contrast
-    values[8] = (spread - contrast) / (spread + contrast) if spread + contrast else 1
-    values[9] = m3 - 3 * mean * m2 + 2 * mean**3 if spread else 0
+@njit(cache=True, nogil=True, inline="always")
+def _look_up_and_add(table: Array, counts: Array) -> int:
+    # Four sums keep the processor busy, and are faster than its gather instructions.
+    a = b = c = d = 0
+    whole = np.uint64(len(counts) // 4 * 4)
+    for k in range(np.uint64(0), whole, np.uint64(4)):
+        a += table[counts[k]]
+        b += table[counts[k + np.uint64(1)]]
+        c += table[counts[k + np.uint64(2)]]
+        d += table[counts[k + np.uint64(3)]]
+    for k in range(whole, np.uint64(len(counts))):
+        a += table[counts[k]]
+    return a + b + c + d

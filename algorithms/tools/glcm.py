@@ -47,8 +47,9 @@ def write_glcm(
 ) -> list[Path]:
     """Write each attribute into `folder`. `settings` go to `attributes.glcm`."""
     paths = [folder / f"{name}.tif" for name in attributes]
-    pair_codes = 26 if len(source.shape) == 3 else 8
-    needs = Needs(settings["window"] // 2, bytes_per_cell=16 + pair_codes + 4 * len(attributes))
+    # The sums are kept for one plane at a time, which is all of a section but little of a cube.
+    working = 60 if len(source.shape) == 3 else 800
+    needs = Needs(settings["window"] // 2, bytes_per_cell=working + 8 * len(attributes))
     with ExitStack() as stack:
         writers = [
             stack.enter_context(RasterWriter(p, source.geometry, job.provenance)) for p in paths

@@ -66,11 +66,12 @@ def test_attributes_equal_scikit_images_on_the_same_windows(directions):
 
 
 @pytest.mark.parametrize(
-    ("shape", "distance"), [((9, 13), 1), ((9, 13), 3), ((6, 5, 8), 1), ((6, 5, 8), 2)]
+    ("shape", "distance"),
+    [((9, 13), 1), ((1, 9, 13), 1), ((9, 13), 3), ((6, 5, 8), 1), ((6, 5, 8), 2)],
 )
 def test_every_attribute_follows_its_formula_around_nodata(shape, distance):
     grey = layered(shape, 6)
-    grey[2, 1:3] = -1
+    grey[..., 2, 1:3] = -1
     steps = [
         step
         for step in itertools.product((-1, 0, 1), repeat=len(shape))
