@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import json
 import os
+import re
 import signal
 import sys
 import textwrap
@@ -19,7 +20,10 @@ from .catalogue import InputError, Parameter, Tool
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status: 1 for a failure, 2 for wrong usage."""
-    options = vars(_parser().parse_args(arguments))
+    # argparse takes a number such as -1e3 for an option, unless it starts with a space.
+    words = sys.argv[1:] if arguments is None else arguments
+    words = [f" {word}" if re.fullmatch(r"-[\d.]+[eE][-+]?\d+", word) else word for word in words]
+    options = vars(_parser().parse_args(words))
     tool, usage, as_json = options.pop("tool"), options.pop("usage"), options.pop("json", False)
     quiet = options.pop("quiet", False)
     try:

@@ -50,10 +50,6 @@ def run_staged(
     module = importlib.import_module(f".tools.{tool.module}", __package__)
     try:
         for output in outputs:
-            if isinstance(output, catalogue.VectorOutput) and values[output.name].exists():
-                from .io._vectors import check_replaceable
-
-                check_replaceable(values[output.name])
             stage = staging.folder if isinstance(output, catalogue.LayerFolder) else staging.file
             arguments[output.name.lower()] = stage(values[output.name])
         feedback.progress(0)
@@ -66,6 +62,10 @@ def run_staged(
         raise InputError(
             "The computer ran out of memory. Close other programs, or run the tool on a "
             "smaller part of the data."
+        ) from error
+    except UnicodeEncodeError as error:
+        raise InputError(
+            f"The name {error.object!a} is in an old encoding that GDAL cannot open. Rename it."
         ) from error
     except OSError as error:
         raise InputError(_explain(error, [values[output.name] for output in outputs])) from error

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -15,14 +14,13 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProcessingOutputLayerDefinition,
     QgsProcessingUtils,
-    QgsRasterFileWriter,
     QgsVectorLayer,
 )
 
 from ..algorithms import catalogue
 from ..algorithms.catalogue import InputError
+from .formats import convert_raster, raster_driver
 from .inputs import evaluate
-from .layers import translate
 from .loading import Finisher, has_real_crs
 
 
@@ -62,7 +60,7 @@ class Outputs:
             self.destinations[output.name] = self.engine_paths[output.name] = path
             if is_layer and path.suffix.lower()[1:] not in output.extensions:
                 self.engine_paths[output.name] = folder / f"{output.name}.tif"
-                _raster_driver(path)
+                raster_driver(path)
 
     def deliver(self, results: dict[str, Any], feedback: QgsProcessingFeedback) -> dict[str, Any]:
         """Finish the outputs, and return the results as Processing should."""
@@ -74,7 +72,7 @@ class Outputs:
                 results[output.name] = self._fill_sink(output.name, written)
                 continue
             if written != self.destinations[output.name]:
-                _convert_raster(written, self.destinations[output.name], feedback)
+                convert_raster(written, self.destinations[output.name], feedback)
             results[output.name] = str(self.destinations[output.name])
         for output in self._tool.outputs:
             if isinstance(output, catalogue.VectorOutput) and output.name in results:
@@ -120,29 +118,3 @@ class Outputs:
         if temporary := self._context.temporaryLayerStore().mapLayer(destination):
             temporary.setCrs(crs)
         return str(destination)
-
-
-def _raster_driver(path: Path) -> str:
-    driver = QgsRasterFileWriter.driverForExtension(path.suffix)
-    if not driver or driver == "VRT":
-        raise InputError(f"A raster cannot be saved as {path.name}. End the name in .tif.")
-    return str(driver)
-
-
-def _convert_raster(written: Path, destination: Path, feedback: QgsProcessingFeedback) -> None:
-    feedback.pushWarning(
-        f"{destination.name} is not a GeoTIFF, so it may lose what other SeisGIS tools need: its "
-        "time axis, line numbers and trace positions."
-    )
-    try:
-        destination.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".", dir=destination.parent) as hidden:
-            translate(
-                str(written), Path(hidden, destination.name), _raster_driver(destination), feedback
-            )
-            for part in () if feedback.isCanceled() else Path(hidden).iterdir():
-                part.replace(destination.with_name(part.name))
-    except OSError as error:
-        raise InputError(
-            f"{destination} cannot be written: {error.strerror}. Choose another folder."
-        ) from error

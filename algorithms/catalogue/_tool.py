@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import sqlite3
 from collections.abc import Mapping
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
@@ -76,6 +78,11 @@ class Tool:
             for path in output.files(values):
                 if path.is_dir():
                     raise InputError(f"{path} is a folder. Give `{output.name}` a file name.")
+                if len(layers := _geopackage_layers(path)) > 1:
+                    raise InputError(
+                        f"{path} holds the layers {', '.join(layers)}, which would all be lost. "
+                        f"Give `{output.name}` a new file."
+                    )
                 for name, other in taken:
                     if _same_file(path, other):
                         raise InputError(
@@ -83,6 +90,17 @@ class Tool:
                             f"overwritten. Give `{output.name}` another name."
                         )
                 taken.append((output.name, path))
+
+
+def _geopackage_layers(path: Path) -> list[str]:
+    if path.suffix.lower() != ".gpkg" or not path.is_file():
+        return []
+    try:
+        with closing(sqlite3.connect(path)) as database:
+            rows = database.execute("SELECT table_name FROM gpkg_contents").fetchall()
+    except sqlite3.Error:
+        return []
+    return [name for (name,) in rows if name != "layer_styles"]
 
 
 def _same_file(first: Path, second: Path) -> bool:

@@ -17,10 +17,13 @@ _INLINE = ("inline", "iline", "il", "inl", "inlineno")
 _CROSSLINE = ("crossline", "xline", "xl", "crl", "crosslineno")
 _X = ("x", "easting", "east", "cdpx", "utmx", "xcoord", "longitude", "lon")
 _Y = ("y", "northing", "north", "cdpy", "utmy", "ycoord", "latitude", "lat")
-_Z = ("z", "twt", "time", "depth", "tvdss", "elevation")
+_TIME = ("twt", "time", "t")
+_DEPTH = ("depth", "tvdss", "tvd", "elevation")
 
 
-def read_horizon(path: Path, cube: Geometry, crs: CRS | None, feedback: Feedback) -> Array:
+def read_horizon(
+    path: Path, cube: Geometry, crs: CRS | None, z_column: int | None, feedback: Feedback
+) -> Array:
     """Return the table's z for each of the cube's bins, and NaN where it has none."""
     table = read_table(path)
     if len(table.numeric) < 3:
@@ -29,19 +32,60 @@ def read_horizon(path: Path, cube: Geometry, crs: CRS | None, feedback: Feedback
             "x, y and z, or inline, crossline and z."
         )
     pair, rows, columns, used = _find_positions(table, cube, crs)
-    z = table.find(*_Z)
-    if z is None:
-        z = next((index for index in table.numeric if index > max(used)), None)
-    if z is None or z in used:
-        raise InputError(
-            f"{path} has no column of times or depths after its positions. Name one z."
-        )
+    z = _find_z(table, used, cube.samples.unit, z_column, feedback)
     names = [table.names[i] if table.names else f"column {i + 1}" for i in (*pair, z)]
     feedback.info(f"The horizon is placed by {names[0]} and {names[1]}, with z from {names[2]}.")
     placed = ~(np.isnan(rows) | np.isnan(columns))
     if unplaced := np.count_nonzero(~placed):
         feedback.warn(f"{unplaced:,} rows of {path.name} have no position, and are left out.")
-    return _grid(rows[placed], columns[placed], table.column(z)[placed], cube.shape[1:])
+    rows, columns, depths = rows[placed], columns[placed], table.column(z)[placed]
+    _check_one_surface(path, rows, columns, depths, feedback)
+    return _grid(rows, columns, depths, cube.shape[1:])
+
+
+def _find_z(table: Table, used: set[int], unit: str, chosen: int | None, feedback: Feedback) -> int:
+    if chosen is not None:
+        if chosen - 1 not in table.numeric:
+            raise InputError(
+                f"`Z_COLUMN` is {chosen}, but that column of {table.path} holds no numbers."
+            )
+        return chosen - 1
+    fitting, unfitting = (_TIME, _DEPTH) if unit == "ms" else (_DEPTH, _TIME)
+    for names in (fitting, ("z",)):
+        if (named := table.find(*names)) is not None:
+            return named
+    if (other := table.find(*unfitting)) is not None and unit != "sample":
+        raise InputError(
+            f"{table.path} gives '{table.names[other]}', but the cube's vertical axis is in "
+            f"{unit}. Give a horizon in the cube's unit, or set `Z_COLUMN` if this one is."
+        )
+    after = [index for index in table.numeric if index > max(used)]
+    if not after:
+        raise InputError(
+            f"{table.path} has no times or depths after its positions. Set `Z_COLUMN`."
+        )
+    if len(after) > 1:
+        feedback.warn(
+            f"{table.path.name} has {len(after)} columns that could be z, and column "
+            f"{after[0] + 1} is used. Set `Z_COLUMN` if that is wrong."
+        )
+    return after[0]
+
+
+def _check_one_surface(
+    path: Path, rows: Array, columns: Array, z: Array, feedback: Feedback
+) -> None:
+    picks = np.column_stack([np.round(rows, 2), np.round(columns, 2), z])[~np.isnan(z)]
+    picks = picks[np.lexsort(picks.T[::-1])]
+    changes = np.diff(picks, axis=0) != 0
+    repeats = np.count_nonzero(~changes[:, 0] & ~changes[:, 1] & changes[:, 2])
+    if repeats > max(len(picks) / 10, 1):
+        raise InputError(
+            f"{path} gives different values of z at {repeats:,} repeated positions, so it seems to "
+            "hold several horizons. Save each as a table of its own."
+        )
+    if repeats:
+        feedback.warn(f"{path.name} gives {repeats:,} positions twice, with different values of z.")
 
 
 def _find_positions(

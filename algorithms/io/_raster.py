@@ -12,8 +12,8 @@ from .._blocks import whole_window
 from ._geometry import Geometry
 
 _Self = TypeVar("_Self", bound="Raster")
-NODATA_BEYOND = 1e30
-"""No measurement is this large, and many programs mark nodata with ±1e30 to ±3.4e38."""
+NODATA_BEYOND = 1e20
+"""No measurement is this large, and many programs mark nodata with ±1e20 to ±3.4e38."""
 
 
 class Raster:

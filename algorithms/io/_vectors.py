@@ -1,7 +1,10 @@
 """Reading and writing features."""
 
+import shutil
+import tempfile
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -26,16 +29,20 @@ class Features:
     fields: Mapping[str, Array] = field(default_factory=dict)
 
 
-def read_features(path: Path) -> Features:
+def read_features(path: Path, with_z: bool = False) -> Features:
     """Return the features of a file's only layer, leaving out those with no geometry."""
     try:
-        layers = [name for name, kind in pyogrio.list_layers(path) if kind]
+        with _plainly_named(path) as source:
+            layers = [name for name, kind in pyogrio.list_layers(source) if kind]
+            if len(layers) == 1:
+                meta, _, wkb, columns = pyogrio.raw.read(
+                    source, layer=layers[0], force_2d=not with_z
+                )
         if len(layers) != 1:
             raise InputError(
                 f"{path} holds {len(layers)} layers with geometry, and one is needed. "
                 "Save the features that you want as a file of their own."
             )
-        meta, _, wkb, columns = pyogrio.raw.read(path, layer=layers[0], force_2d=True)
         geometries = shapely.from_wkb(wkb, on_invalid="ignore")
     except (DataSourceError, DataLayerError) as error:
         raise InputError(
@@ -70,16 +77,17 @@ def write_features(path: Path, features: Features, kind: str, tags: Mapping[str,
             "layer_options": {"FID": "seisgis_fid" if "fid" in taken else "fid"},
         }
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), _plainly_named(path) as target:
             warnings.simplefilter("ignore")  # Features on a section rightly have no CRS.
             pyogrio.raw.write(
-                path,
+                target,
                 shapely.to_wkb(features.geometries),
                 [np.ma.getdata(column) for column in features.fields.values()],
                 list(features.fields),
                 field_mask=[np.ma.getmaskarray(column) for column in features.fields.values()],
                 geometry_type=kind,
                 crs=features.crs.to_wkt() if features.crs else None,
+                layer=path.stem,
                 encoding="UTF-8",
                 **options,
             )
@@ -90,16 +98,23 @@ def write_features(path: Path, features: Features, kind: str, tags: Mapping[str,
         ) from error
 
 
-def check_replaceable(path: Path) -> None:
-    """Refuse to replace a GeoPackage that holds more than one layer."""
-    if path.suffix.lower() != ".gpkg" or not path.is_file():
+@contextmanager
+def _plainly_named(path: Path) -> Iterator[Path]:
+    """Lend a copy of a file and its companions if its path has a `!`, which pyogrio splits at.
+
+    Files that are made under the lent name are moved back.
+    """
+    if "!" not in str(path):
+        yield path
         return
-    try:
-        layers = [name for name, _ in pyogrio.list_layers(path) if name != "layer_styles"]
-    except DataSourceError:
-        return
-    if len(layers) > 1:
-        raise InputError(
-            f"{path} holds the layers {', '.join(layers)}, which would all be lost. "
-            "Choose a new file for the output."
-        )
+    with tempfile.TemporaryDirectory() as folder:
+        lent = {
+            each.suffix
+            for each in path.parent.iterdir()
+            if each.stem == path.stem and each.is_file()
+        }
+        for suffix in lent:
+            shutil.copy(path.with_suffix(suffix), Path(folder, f"layer{suffix}"))
+        yield Path(folder, f"layer{path.suffix}")
+        for made in () if lent else Path(folder).iterdir():
+            shutil.move(made, path.with_suffix(made.suffix))

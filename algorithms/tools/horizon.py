@@ -29,6 +29,7 @@ def extract_horizon(
     below: float,
     statistic: str,
     table_crs: str | None,
+    z_column: int | None,
     north_up: bool,
     output: Path,
 ) -> Results:
@@ -41,12 +42,18 @@ def extract_horizon(
         grid = cube.geometry
         if table or source.suffix.lower() in (".csv", ".txt"):
             crs = parse_crs(table_crs, "TABLE_CRS") if table_crs else None
-            depths = read_horizon(source, grid, crs, job.feedback)
+            depths = read_horizon(source, grid, crs, z_column, job.feedback)
         else:
             with open_raster(source, job.feedback) as surface:
                 depths = _views.aligned(surface, _views.CubeSlice(cube, 0, 0), job.feedback).read()
         levels = _levels(source, depths, grid, job.feedback)
         step = grid.samples.step
+        if cut := np.count_nonzero(
+            (levels - above / step <= -1) | (levels + below / step >= grid.shape[0])
+        ):
+            job.feedback.warn(
+                f"In {cut:,} cells the window runs off the cube, and only the part inside counts."
+            )
         values: Raster = _HorizonSlice(cube, levels, above / step, below / step, statistic)
         needs = Needs(bytes_per_cell=16 * grid.shape[0])
         if north_up:  # A rotated block would reach far more traces than it has cells.

@@ -80,6 +80,11 @@ def export_segy(job: Job, *, input: Path, template: Path | None, output: Path) -
                     "apart. Set `TEMPLATE` to take the axis from a SEG-Y file."
                 )
             headers = standard_headers(grid)
+        if headers.overrides:
+            job.feedback.warn(
+                f"{input.name} was imported with corrections ({', '.join(headers.overrides)}). "
+                "The new file has the original headers, so it will need the same ones."
+            )
         write_segy(output, raster, headers, job.feedback)
     return {"TRACES": headers.layout.traces}
 

@@ -47,7 +47,7 @@ def test_lists_flags_and_negative_numbers_are_taken_as_people_type_them(cube):
         "entropy",
         "contrast",
     ]
-    done = seisgis("--json fuzzy-weight --input cube.tif --decreasing --low -2 --output a.tif")
+    done = seisgis("--json fuzzy-weight --input cube.tif --decreasing --low -2e0 --output a.tif")
     assert json.loads(done.stdout)["LOW"] == -2
 
 

@@ -21,6 +21,7 @@ from layers import foreign, read, vector
 from numpy.testing import assert_array_equal
 
 from seisgis.algorithms import CancelledError, Feedback, InputError, _staging, run
+from seisgis.algorithms.io._vectors import read_features
 
 COMMAND = [sys.executable, "-m", "seisgis.algorithms"]
 SLOW_JOB = {"inlines": 400, "crosslines": 400, "output": "survey.sgy"}
@@ -73,10 +74,12 @@ def test_a_geopackage_with_other_layers_is_not_replaced(cube):
 
 
 def test_outputs_record_how_they_were_made_under_any_path(cube):
-    folder = Path("съёмка 北海 #1") / "new folder"
+    folder = Path("съёмка 北海 #1!") / "new folder"
     run("outline", input=cube, smoothing=1, output=folder / "a b.gpkg", mask=folder / "ü.tif")
+    assert len(read_features(folder / "a b.gpkg").geometries)
     with rasterio.open(folder / "ü.tif") as mask:
-        records = mask.tags(), pyogrio.read_info(folder / "a b.gpkg")["layer_metadata"]
+        layer = pyogrio.read_info(shutil.copy(folder / "a b.gpkg", "copy.gpkg"))
+        records = mask.tags(), layer["layer_metadata"]
     for tags in records:
         assert (tags["SEISGIS_FORMAT"], tags["SEISGIS_TOOL"]) == ("1", "outline")
         assert json.loads(tags["SEISGIS_PARAMETERS"])["SMOOTHING"] == 1

@@ -240,3 +240,17 @@ def test_warnings_and_errors_name_parameters_as_the_dialog_does(run, survey, log
     assert 'lower "Threshold" (THRESHOLD)' in log.warnings[0]
     with pytest.raises(QgsProcessingException, match=r'"Window \(samples\)" \(WINDOW\) is \'8\''):
         run("glcm", input=survey / "inline.tif", window=8, output="t")
+
+
+@pytest.mark.parametrize("name", ["a.asc", "a.nc", "a.ers", "a.sdat"])
+def test_a_rotated_map_stays_in_place_in_a_format_that_cannot_rotate(run, survey, name):
+    for output in ("a.tif", name):
+        run("extract_slice", input=survey / "cube.tif", output=output)
+    expected, found = (QgsRasterLayer(each).extent() for each in ("a.tif", name))
+    assert found.center().distance(expected.center()) < 25
+    assert found.width() == pytest.approx(expected.width(), abs=50)
+
+
+def test_a_format_that_would_clip_the_values_is_refused(run, survey):
+    with pytest.raises(QgsProcessingException, match=r"a\.png"):
+        run("extract_slice", input=survey / "cube.tif", output="a.png")

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..._arrays import Array
 from ._options import Options
+from ._samples import IBM, IEEE, decode
 from ._scan import COORDINATE_SCALAR, Scan, apply_scalar, is_standard_scalar
 
 
@@ -69,7 +70,16 @@ class Candidates:
         else:
             scalars = scalars[:1] if (scalars == scalars[0]).all() else scalars
             scalars = np.where(is_standard_scalar(scalars), scalars, 1)
-        return apply_scalar(np.array([self.scan.longs[x], self.scan.longs[y]]), scalars).T
+        stored = np.array([self.scan.longs[x], self.scan.longs[y]])
+        points = apply_scalar(stored, scalars)
+        # Integers that are far beyond any map are floats, and their first byte tells which kind.
+        first_byte = int(stored.max()) >> 24
+        if points.max() > 1e9 and 0x45 <= first_byte <= 0x4B and (np.abs(scalars) <= 1).all():
+            code = IBM if first_byte <= 0x46 else IEEE
+            points = np.nan_to_num(
+                decode(stored.astype(">i4").view(np.uint8), code, ">").astype(float)
+            )
+        return points.T
 
     def _doubles(self, x: int, y: int) -> Array:
         points = np.array([self.scan.doubles[x], self.scan.doubles[y]]).T

@@ -6,7 +6,7 @@ import hashlib
 import json
 import math
 import struct
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 
 import numpy as np
 
@@ -36,6 +36,8 @@ class Headers:
     """For each trace, its index in the flattened map or line, or −1."""
     shifts: Array
     """For each trace, the raster's sample at which it starts."""
+    overrides: list[str] = field(default_factory=list)
+    """The parameters by which the import departed from these headers."""
 
     def trace_grid(self, chosen: Array | bool = True) -> Array:
         """Return the number of the chosen trace in each cell of the map or line, else −1."""
@@ -67,6 +69,7 @@ class Headers:
             "traces": self.packed,
             "cells": pack_integers(self.cells),
             "shifts": pack_integers(self.shifts),
+            "overrides": self.overrides,
         }
         return json.dumps(record)
 
@@ -83,6 +86,7 @@ class Headers:
                 record["traces"],
                 unpack_integers(record["cells"]),
                 unpack_integers(record["shifts"]),
+                [str(name) for name in record["overrides"]],
             )
             layout = headers.layout
             if not (
@@ -179,8 +183,8 @@ def _trace_headers(grid: Geometry, traces: Array, interval: int) -> Array:
     headers = np.zeros((len(traces), TRACE_HEADER_SIZE), np.uint8)
 
     def put(byte: int, dtype: str, values: Array | float) -> None:
-        field = headers[:, byte - 1 : byte - 1 + int(dtype[1])].view(f">{dtype}")
-        field[:, 0] = np.rint(values)
+        target = headers[:, byte - 1 : byte - 1 + int(dtype[1])].view(f">{dtype}")
+        target[:, 0] = np.rint(values)
 
     rows, columns = np.divmod(traces, grid.shape[-1]) if grid.kind == "cube" else (traces, traces)
     for byte in (1, 5, 21):

@@ -17,3 +17,9 @@ class Options:
     sample_interval: float | None = None
     first_sample: float | None = None
     sample_format: str = "auto"
+
+    @property
+    def corrections(self) -> list[str]:
+        """The parameters that are set and that contradict what the headers hold."""
+        names = ("coordinate_scalar", "coordinate_unit", "sample_interval", "first_sample")
+        return [name.upper() for name in names if getattr(self, name) not in (None, "auto")]

@@ -38,6 +38,8 @@ class _Numbers:
     """One header field of the live traces, seen as line numbers."""
 
     def __init__(self, values: Array, live: Array) -> None:
+        if not (values & 0xFFFF).any():  # A 2-byte number, followed by an empty field.
+            values = values >> 16
         self.values = values.astype(np.int64)
         ordered = np.sort(values[live]).astype(np.int64)
         distinct = ordered[np.r_[True, ordered[1:] != ordered[:-1]]]
@@ -106,7 +108,19 @@ class Placer:
 
     def __init__(self, path: Path, scan: Scan, coordinates: Candidates) -> None:
         self._path, self._scan, self._coordinates = path, scan, coordinates
-        self._numbers = cache(lambda byte: _Numbers(scan.longs[byte], scan.live))
+        # A few live traces may have lost their numbers, in a survey that does not start from 0.
+        inlines, crosslines = (scan.longs[byte] for byte in _STANDARD)
+        blank = scan.live & (inlines == 0) & (crosslines == 0)
+        others = scan.live & ~blank
+        lost = (
+            0 < blank.sum() < 0.05 * others.sum()
+            and inlines[others].all()
+            and crosslines[others].all()
+        )
+        numbered = {
+            byte: others if lost and byte in _STANDARD else scan.live for byte in scan.longs
+        }
+        self._numbers = cache(lambda byte: _Numbers(scan.longs[byte], numbered[byte]))
         self._pair = cache(lambda where: _Pair(*map(self._numbers, where)))
         self._offsets_vary = np.ptp(scan.longs[OFFSET][scan.live].astype(np.int64)) > 0
 
@@ -118,6 +132,10 @@ class Placer:
         else:
             placement = self._detect()
         cells = placement.cells
+        if unplaced := np.count_nonzero(self._scan.live & (cells < 0)):
+            feedback.warn(
+                f"{unplaced:,} traces of {self._path.name} have no line numbers, and are left out."
+            )
         # Live traces come first, so that a dead one never takes the bin of a live one.
         order = np.argsort(~self._scan.live, kind="stable")
         order = order[cells[order] >= 0]
@@ -174,7 +192,8 @@ class Placer:
         if where == (181, 185):  # Line numbers there step by a few; positions by whole bins.
             return max(pair.rows.step, pair.columns.step) <= 4 and len([*self._coordinates]) > 1
         cdp_is_unique = self._numbers(_CDP).count == pair.traces
-        return not self._offsets_vary and (where == (17, 13) or not cdp_is_unique)
+        nothing_else = where == (17, 13) and not any(self._coordinates)
+        return not self._offsets_vary and (nothing_else or not cdp_is_unique)
 
     def _cube(self, where: tuple[int, int]) -> Placement:
         pair = self._pair(where)

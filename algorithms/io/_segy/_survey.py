@@ -67,7 +67,14 @@ class SegyRaster(Raster):
             file.seek(layout.end)
             trailer = file.read()
         self.headers = Headers(
-            layout, shape, preamble, trailer, fields.packed_headers, placement.cells, shifts
+            layout,
+            shape,
+            preamble,
+            trailer,
+            fields.packed_headers,
+            placement.cells,
+            shifts,
+            options.corrections,
         )
         self.traces = self.headers.trace_grid(live)
         """The number of the live trace in each cell of the map or line, else −1."""

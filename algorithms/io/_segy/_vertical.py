@@ -25,9 +25,10 @@ from ._scan import (
 _DEPTH_TRACE = 25
 _STATES_DEPTH = re.compile(
     r"DOMAIN\W+DEPTH|DEPTH\W+DOMAIN\b(?! *[:=])"
-    r"|(?:SAMPLE (?:RATE|INTERVAL)|(?:Z|VERTICAL)\W+UNITS?)"
+    r"|(?:SAMPLE (?:RATE|INTERVAL)|(?:Z|VERTICAL|DEPTH(?<!WATER DEPTH))\W+UNITS?)"
     r"\W+[\d.]* *\(?(M|MET(?:ER|RE)S?|FT|FEET)\b"
 )
+_STATES_TIME = re.compile(r"TWO[ -]WAY|\bTWT\b|\bPSTM\b|DOMAIN\W+TIME|TIME DOMAIN")
 _HINTS_AT_DEPTH = re.compile(r"\bP(?:RE)?SDM\b|DEPTH[ -](?:MIGRAT|CONVER|DATA|VOLUME|STACK)")
 
 
@@ -64,8 +65,15 @@ def read_vertical(
 def _detect_unit(path: Path, header: FileHeader, scan: Scan, feedback: Feedback) -> str:
     text = header.text.upper()
     stated = _STATES_DEPTH.search(text)
+    if stated and (time := _STATES_TIME.search(text)):
+        feedback.warn(
+            f"{path.name} is read as two-way time, but its text header says both '{time[0]}' and "
+            f"'{stated[0]}'. If it is in depth, set `VERTICAL_UNIT` to m or ft."
+        )
+        return "ms"
     if stated or most_common(scan.shorts[IDENTIFICATION]) == _DEPTH_TRACE:
-        in_feet = stated[1][0] == "F" if stated and stated[1] else header.number(3255, "h") == 2
+        units = [unit for unit in _STATES_DEPTH.findall(text) if unit]
+        in_feet = units[0][0] == "F" if units else header.number(3255, "h") == 2
         unit = "ft" if in_feet else "m"
         feedback.info(f"The headers say that the data is in depth ({unit}); see `VERTICAL_UNIT`.")
         return unit
@@ -101,5 +109,10 @@ def _interval(path: Path, header: FileHeader, scan: Scan, unit: str, feedback: F
             f"The sample interval of {path.name} is {steps[0]:g} {unit} in the binary header, "
             f"which is used, but {steps[1]:g} {unit} in the trace headers. Set `SAMPLE_INTERVAL` "
             "if that is wrong."
+        )
+    elif steps[0] < 0.01:
+        feedback.warn(
+            f"The samples of {path.name} are only {steps[0]:g} ms apart. If its header means "
+            f"{usable[0]} ms, set `SAMPLE_INTERVAL`."
         )
     return float(steps[0])

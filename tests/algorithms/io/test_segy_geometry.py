@@ -266,3 +266,24 @@ def test_a_huge_nearly_empty_grid_is_refused(load, traces):
         segy.fields[byte][traces] = random.integers(10**6, 2**31, 63)[traces]
     with pytest.raises(InputError, match="nearly empty grid"):
         load(segy)
+
+
+def test_a_line_with_two_cdps_to_a_shotpoint_is_not_a_cube(load):
+    segy = segy_files.line()
+    segy.fields[17], segy.fields[13] = np.divmod(np.arange(30) + 20, 2)
+    assert load(segy)[0]["KIND"] == "section"
+
+
+def test_a_trace_that_lost_its_numbers_is_left_out_with_a_warning(load):
+    segy = segy_files.cube()
+    segy.fields[189][30] = segy.fields[193][30] = 0
+    assert "1 traces of in.sgy have no line numbers" in load(segy)[1]
+    assert_array_equal(np.flatnonzero(np.isnan(read("out.tif")[0])), [30])
+
+
+def test_two_byte_line_numbers_and_floating_point_coordinates_are_recognised(load):
+    segy = segy_files.cube()
+    x, y = cube_points().astype("f4").view("i4").T
+    segy.fields.update({71: 1, 181: x, 185: y, 189: segy.fields[189] << 16})
+    assert load(segy)[0]["FIRST_INLINE"] == 100
+    assert_is_the_cube(tolerance=0.3)

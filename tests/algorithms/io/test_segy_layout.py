@@ -28,6 +28,7 @@ def axis_of(segy, path, **overrides):
         (2000, -3, 2, False),
         (40_000, 40_000, 40, False),
         (2000, 4000, 2, True),
+        (4, 4, 0.004, True),
         (-4000, -4000, 4, True),
     ],
 )
@@ -72,6 +73,7 @@ def test_traces_with_different_delays_share_one_axis_and_export_unchanged(tmp_pa
     [
         ("DOMAIN: DEPTH", 5000, io.Axis(0, 5, "m")),
         ("SAMPLE INTERVAL: 20 FT", 20, io.Axis(0, 20, "ft")),
+        ("DOMAIN: DEPTH / DEPTH UNITS: FEET", 10_000, io.Axis(0, 10, "ft")),
         ("WATER DEPTH 40 M. SAMPLE INTERVAL: 4 MS", 4000, io.Axis(0, 4, "ms")),
     ],
 )
@@ -81,9 +83,10 @@ def test_depth_data_is_told_from_the_text_header(tmp_path, text, stored, axis):
     assert axis_of(segy, tmp_path) == (axis, "")
 
 
-def test_a_hint_of_depth_is_reported_and_can_be_settled(tmp_path):
+@pytest.mark.parametrize("text", ["KIRCHHOFF PSDM", "TWO WAY TIME. DEPTH DOMAIN TOMOGRAPHY"])
+def test_a_hint_of_depth_is_reported_and_can_be_settled(tmp_path, text):
     segy = segy_files.cube()
-    segy.text = "KIRCHHOFF PSDM"
+    segy.text = text
     assert "`VERTICAL_UNIT`" in axis_of(segy, tmp_path)[1]
     assert axis_of(segy, tmp_path, vertical_unit="m") == (io.Axis(0, 4, "m"), "")
 

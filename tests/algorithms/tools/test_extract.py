@@ -234,3 +234,26 @@ def test_features_drawn_on_the_map_or_a_section_with_no_track_are_refused(tmp_pa
         run(
             "section_to_map", input=unplaced(tmp_path / "b.tif", np.ones((4, 5))), output="map.gpkg"
         )
+
+
+def test_z_is_the_column_in_the_cubes_unit_or_the_one_chosen():
+    job = {"input": "cube.tif", "output": "a.tif"}
+    run("extract_horizon", **job, **table(*POINTS.T, HORIZON + 9, HORIZON, header="X Y Z TWT"))
+    assert_allclose(read("a.tif"), value(HORIZON, ROWS, COLUMNS), atol=0.02)
+    with pytest.raises(InputError, match="gives 'Depth'"):
+        run("extract_horizon", **job, **table(*POINTS.T, HORIZON, header="X Y Depth"))
+    assert (
+        "`Z_COLUMN`" in said("extract_horizon", **job, **table(*POINTS.T, HORIZON + 9, HORIZON))[1]
+    )
+    run("extract_horizon", **job, table="horizon.txt", z_column=4)
+    assert_allclose(read("a.tif"), value(HORIZON, ROWS, COLUMNS), atol=0.02)
+
+
+def test_two_horizons_in_one_table_are_refused_and_a_cut_window_is_reported():
+    both = table(*np.tile(POINTS, (2, 1)).T, [HORIZON, HORIZON + 30])
+    with pytest.raises(InputError, match="several horizons"):
+        run("extract_horizon", input="cube.tif", output="a.tif", **both)
+    assert (
+        "runs off"
+        in said("extract_horizon", input="cube.tif", below=90, output="a.tif", **raster(HORIZON))[1]
+    )

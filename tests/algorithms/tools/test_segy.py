@@ -100,3 +100,8 @@ def test_describe_gives_the_footprint_and_keeps_markup_as_text(tmp_path):
     assert (outline.area, crs) == (pytest.approx(60 * 25 * 12.5, rel=1e-3), "EPSG:23031")
     run("import_segy", input=source, output="a.tif")
     assert_array_equal(shapely.contains_xy(outline, *centres("a.tif").T), np.arange(63) >= 3)
+
+
+def test_export_says_that_corrections_are_not_in_the_headers(cube):
+    run("import_segy", input="cube.sgy", sample_interval=2, output="a.tif")
+    assert "SAMPLE_INTERVAL" in said("export_segy", input="a.tif", output="a.sgy")[1]
