@@ -74,6 +74,8 @@ class Needs:
     """Axes that must not be cut."""
     bytes_per_cell: int = 32
     """Its working memory, inputs and results included."""
+    size: tuple[int, ...] | None = None
+    """A fixed size of block, for an operation whose patches are part of its definition."""
 
 
 POINTWISE = Needs()
@@ -98,7 +100,7 @@ def worker_count() -> int:
 def plan_blocks(shape: Sequence[int], needs: Needs, workers: int) -> list[Block]:
     """Cut `shape` into blocks that fit in memory and are enough to keep the workers busy."""
     halo = (needs.halo,) * len(shape) if isinstance(needs.halo, int) else needs.halo
-    size = _block_size(shape, halo, needs, workers)
+    size = needs.size or _block_size(shape, halo, needs, workers)
     cuts = [
         [
             (
@@ -127,8 +129,8 @@ def _block_size(shape: Sequence[int], halo: Sequence[int], needs: Needs, workers
             return size
         # A cut costs little while it leaves whole tiles, and a core larger than its halo.
         choices = [axis for axis in free if size[axis] > max(TILE, 4 * halo[axis])]
-        if too_big and not choices:
-            choices = [axis for axis in free if size[axis] > max(1, 2 * halo[axis])]
+        if too_big and not choices:  # Beyond this, the halo is most of the work and the memory.
+            choices = [axis for axis in free if size[axis] > max(1, 4 * halo[axis])]
         if not choices:
             return size
         axis = max(choices, key=lambda axis: size[axis] / (halo[axis] + 1))

@@ -34,6 +34,8 @@ def run_staged(
     tool: Tool, parameters: Mapping[str, Any], feedback: Feedback, staging: Staging
 ) -> Results:
     """Check the parameters, call the tool's function, and move its outputs into place."""
+    from threadpoolctl import threadpool_limits
+
     from .io._gdal import gdal_environment
 
     values = tool.parse(parameters)
@@ -53,7 +55,8 @@ def run_staged(
             stage = staging.folder if isinstance(output, catalogue.LayerFolder) else staging.file
             arguments[output.name.lower()] = stage(values[output.name])
         feedback.progress(0)
-        with gdal_environment():
+        # The block runner already uses every core, so the matrix library must not.
+        with gdal_environment(), threadpool_limits(1):
             job = Job(feedback, provenance, staging.scratch)
             results = getattr(module, tool.id)(job, **arguments)
         feedback.progress(1)

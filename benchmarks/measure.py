@@ -72,7 +72,7 @@ def median(costs: Sequence[Cost]) -> Cost:
     return sorted(costs, key=lambda cost: cost.seconds)[len(costs) // 2]
 
 
-def verdict(met: bool) -> str:
+def verdict(met: object) -> str:
     return "met" if met else "MISSED"
 
 

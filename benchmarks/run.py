@@ -6,12 +6,18 @@ import sys
 import tempfile
 from pathlib import Path
 
+import bench_faults
 import bench_salt
 import bench_segy
 import bench_texture
 from measure import SkippedError
 
-BENCHMARKS = (*bench_segy.BENCHMARKS, *bench_texture.BENCHMARKS, *bench_salt.BENCHMARKS)
+BENCHMARKS = (
+    *bench_segy.BENCHMARKS,
+    *bench_texture.BENCHMARKS,
+    *bench_salt.BENCHMARKS,
+    *bench_faults.BENCHMARKS,
+)
 
 
 def main(words: list[str]) -> None:

@@ -73,6 +73,9 @@ def _kind(parameter: catalogue.Parameter) -> tuple[type, dict[str, Any]]:
             rasters = QgsProcessing.SourceType.TypeRaster
             return core.QgsProcessingParameterMultipleLayers, {"layerType": rasters}
         return core.QgsProcessingParameterRasterLayer, {}
+    if isinstance(parameter, catalogue.LayerInput):
+        layers = QgsProcessing.SourceType.TypeMapLayer
+        return core.QgsProcessingParameterMultipleLayers, {"layerType": layers}
     if isinstance(parameter, catalogue.VectorInput):
         accepted = [_SOURCE_TYPES[geometry] for geometry in parameter.geometries]
         return core.QgsProcessingParameterFeatureSource, {"types": accepted}

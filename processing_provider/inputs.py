@@ -12,11 +12,13 @@ from qgis.core import (
     NULL,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
+    QgsProcessingFeatureSource,
     QgsProcessingFeedback,
     QgsProcessingOutputLayerDefinition,
     QgsProcessingUtils,
     QgsProperty,
     QgsRasterLayer,
+    QgsVectorLayer,
 )
 
 from ..algorithms import catalogue
@@ -85,6 +87,11 @@ class Inputs:
                         f"`{parameter.name}` takes one raster, and got {len(rasters)}."
                     )
                 self._handovers[parameter] = [_raster(parameter, each, context) for each in rasters]
+            elif value is not None and isinstance(parameter, catalogue.LayerInput):
+                layers = _flatten(value, context)
+                self._handovers[parameter] = [
+                    _any_layer(parameter, each, context) for each in layers
+                ]
             elif value is not None and isinstance(parameter, catalogue.VectorInput):
                 source = algorithm.parameterAsSource(parameters, parameter.name, context)
                 if source is None:
@@ -131,6 +138,18 @@ def _flatten(value: Any, context: QgsProcessingContext) -> list[Any]:
     if isinstance(value, (list, tuple)):
         return [item for each in value for item in _flatten(each, context)]
     return [] if value is None else [value]
+
+
+def _any_layer(
+    parameter: catalogue.Parameter, value: Any, context: QgsProcessingContext
+) -> Handover:
+    layer = value
+    if isinstance(value, (str, os.PathLike)):
+        load, hint = not PlainFile.is_usual(Path(value)), QgsProcessingUtils.LayerHint.Vector
+        layer = QgsProcessingUtils.mapLayerFromString(str(value), context, load, hint)
+    if isinstance(layer, QgsVectorLayer):
+        return FeatureCopy(QgsProcessingFeatureSource(layer, context), layer, context)
+    return _raster(parameter, value, context)
 
 
 def _raster(parameter: catalogue.Parameter, value: Any, context: QgsProcessingContext) -> Handover:

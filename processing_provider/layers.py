@@ -192,6 +192,7 @@ class FeatureCopy:
         self.name, self._source = source.sourceName(), source
         self.original = _file_behind(layer.source()) if layer else None
         self._transforms = context.transformContext()
+        self._layer = layer  # The source only points to it.
 
     def file(self, stem: Path, feedback: QgsProcessingFeedback) -> Path:
         path, source = stem.with_suffix(".gpkg"), self._source

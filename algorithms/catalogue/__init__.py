@@ -8,7 +8,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 
-from . import _attributes, _fusion, _seismic, _synthetic
+from . import _attributes, _faults, _fusion, _seismic, _synthetic
 from ._errors import InputError
 from ._parameters import (
     Choice,
@@ -18,6 +18,7 @@ from ._parameters import (
     Flag,
     Input,
     LayerFolder,
+    LayerInput,
     Number,
     Output,
     Parameter,
@@ -40,6 +41,7 @@ __all__ = [
     "Input",
     "InputError",
     "LayerFolder",
+    "LayerInput",
     "Number",
     "Output",
     "Parameter",
@@ -53,7 +55,13 @@ __all__ = [
     "spell",
 ]
 
-TOOLS: tuple[Tool, ...] = (*_seismic.TOOLS, *_attributes.TOOLS, *_fusion.TOOLS, *_synthetic.TOOLS)
+TOOLS: tuple[Tool, ...] = (
+    *_seismic.TOOLS,
+    *_attributes.TOOLS,
+    *_fusion.TOOLS,
+    *_faults.TOOLS,
+    *_synthetic.TOOLS,
+)
 
 
 def find(tool_id: str) -> Tool:

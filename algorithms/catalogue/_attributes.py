@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ._parameters import Choice, LayerFolder, Number, RasterInput
+from ._parameters import Choice, LayerFolder, Number, RasterInput, RasterOutput
 from ._tool import Result, Tool
 
 _GROUP = "Attributes"
@@ -30,6 +30,40 @@ WINDOW = Number(
     minimum=3,
     maximum=81,
 )
+
+SEISMIC = RasterInput("INPUT", "Seismic", "A section or cube, or a SEG-Y file.")
+_SMOOTHING = Number(
+    "SMOOTHING",
+    "Smoothing of the dips (traces)",
+    "More gives steadier dips and broader curvature. Three times as many samples are used.",
+    default=2,
+    minimum=0.5,
+    maximum=12,
+)
+_TRACE_WINDOW = Number(
+    "WINDOW",
+    "Window (samples)",
+    "How much of each trace is compared with its neighbours.",
+    default=9,
+    whole=True,
+    odd=True,
+    minimum=3,
+    maximum=101,
+)
+_DISCONTINUITY = (
+    "similarity",
+    "coherence",
+    "semblance",
+    "variance",
+    "polar_dip",
+    "mean_curvature",
+    "most_positive_curvature",
+    "most_negative_curvature",
+    "gaussian_curvature",
+    "maximum_curvature",
+    "minimum_curvature",
+)
+_DIPS = ("inline_dip", "crossline_dip", "polar_dip", "azimuth")
 
 TOOLS = (
     Tool(
@@ -113,6 +147,135 @@ TOOLS = (
         values=(
             Result("LOW", "Bottom of the grey levels"),
             Result("HIGH", "Top of the grey levels"),
+        ),
+    ),
+    Tool(
+        id="dip",
+        label="Dip",
+        group=_GROUP,
+        module="structure",
+        summary="Measures the slope of the layers at every sample.",
+        help="inline_dip is the slope along an inline, or along a section, and crossline_dip the "
+        "slope across it, which is 0 on a section. Both are positive where the layers deepen "
+        "towards later traces. polar_dip is the steepest slope, and azimuth its downhill "
+        "direction in degrees from north. On a section the azimuth is 90 to the right and 270 to "
+        "the left.",
+        tags=("dip", "slope", "steering", "azimuth", "structure tensor"),
+        parameters=(
+            SEISMIC,
+            Choice(
+                "ATTRIBUTES",
+                "Attributes",
+                "One raster is written for each.",
+                default=_DIPS,
+                options=_DIPS,
+                multiple=True,
+            ),
+            _SMOOTHING,
+            Choice(
+                "UNIT",
+                "Unit",
+                "per_kilometre is ms, or the depth unit, per kilometre.",
+                default="samples_per_trace",
+                options=("samples_per_trace", "per_kilometre"),
+            ),
+            LayerFolder("OUTPUT", "Dips", "Gets one raster each, such as polar_dip.tif."),
+        ),
+    ),
+    Tool(
+        id="discontinuity",
+        label="Discontinuity and curvature",
+        group=_GROUP,
+        module="structure",
+        summary="Shows where the layers break or bend.",
+        help="Similarity, coherence and semblance are near 1 in unbroken layers and fall at "
+        "faults, "
+        "channels and salt; variance does the opposite. Traces are compared along the layers, so a "
+        "steep dip is not taken for a break.\n\n"
+        "Curvatures are positive on crests and negative in troughs, in samples per trace "
+        "squared. A fault shows as a positive and a negative line side by side.",
+        tags=("coherence", "similarity", "semblance", "variance", "curvature", "fault"),
+        parameters=(
+            SEISMIC,
+            Choice(
+                "ATTRIBUTES",
+                "Attributes",
+                "One raster is written for each.",
+                default=_DISCONTINUITY[:8],
+                options=_DISCONTINUITY,
+                multiple=True,
+            ),
+            _TRACE_WINDOW,
+            _SMOOTHING,
+            LayerFolder("OUTPUT", "Attributes", "Gets one raster each, such as similarity.tif."),
+        ),
+    ),
+    Tool(
+        id="enhance_faults",
+        label="Enhance faults",
+        group=_GROUP,
+        module="structure",
+        summary="Removes noise along the layers, and sharpens the breaks at faults.",
+        help="Unbroken layers get a median filter that follows their dip. Near a break, samples "
+        "are "
+        "replaced from the better side. Use it for a clearer picture, or before `discontinuity`.",
+        tags=("filter", "median", "denoise", "diffusion", "structure-oriented"),
+        parameters=(
+            SEISMIC,
+            Number(
+                "THRESHOLD",
+                "Similarity threshold",
+                "Sharpening acts where the similarity is below this. 0 gives the median filter "
+                "alone.",
+                default=0.7,
+                minimum=0,
+                maximum=1,
+                advanced=True,
+            ),
+            _TRACE_WINDOW,
+            RasterOutput("OUTPUT", "Enhanced seismic", "In the units of the input."),
+        ),
+    ),
+    Tool(
+        id="coloured_inversion",
+        label="Coloured inversion",
+        group=_GROUP,
+        module="inversion",
+        summary="Turns reflections into relative impedance, so that layers show in place of their "
+        "edges.",
+        help="High values are harder rock, if a peak in the input marks a step to harder rock and "
+        "its phase is zero. No wells are needed. The result has the RMS of the input, and lacks "
+        "the slow trend with depth, which seismic data does not record.",
+        tags=("inversion", "impedance", "colored", "spectrum"),
+        parameters=(
+            SEISMIC,
+            Number(
+                "EXPONENT",
+                "Slope of the impedance spectrum",
+                "The spectrum is shaped to frequency to this power. Well logs give about -0.5 to "
+                "-1.",
+                default=-0.7,
+                minimum=-2,
+                maximum=0,
+                advanced=True,
+            ),
+            Number(
+                "LOW_FREQUENCY",
+                "Lowest frequency (Hz)",
+                "Leave it out to find it from the data.",
+                optional=True,
+                advanced=True,
+                minimum=0.1,
+            ),
+            Number(
+                "HIGH_FREQUENCY",
+                "Highest frequency (Hz)",
+                "Leave it out to find it from the data.",
+                optional=True,
+                advanced=True,
+                minimum=0.1,
+            ),
+            RasterOutput("OUTPUT", "Relative impedance", "A section or cube."),
         ),
     ),
 )

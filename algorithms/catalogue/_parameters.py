@@ -190,6 +190,13 @@ class RasterInput(Input):
 
 
 @dataclass(frozen=True)
+class LayerInput(Input):
+    """Several layers, each of which is a raster or features."""
+
+    _noun = "raster or vector layer"
+
+
+@dataclass(frozen=True)
 class VectorInput(Input):
     """Features of these kinds of geometry."""
 

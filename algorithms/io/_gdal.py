@@ -49,16 +49,17 @@ class GdalRaster(Raster):
                 for values in (dataset.scales, dataset.offsets, dataset.nodatavals)
             )
             self._masked = MaskFlags.per_dataset in dataset.mask_flag_enums[self._bands[0] - 1]
-            ours = "SEISGIS_FORMAT" in dataset.tags()
+            tags = dataset.tags()
             one_byte = dataset.dtypes[self._bands[0] - 1] in ("uint8", "int8")
         super().__init__(path, geometry)
+        self.tags = tags
 
         if self._as_grey:
             feedback.info(f"{path.name} is a colour picture, and is read as shades of grey.")
         elif geometry.kind == "cube" and geometry.vertical is None:
             feedback.info(f"The {len(self._bands)} bands of {path.name} are read as a cube.")
         self._undeclared: list[float] = []
-        if not ours and not one_byte:
+        if "SEISGIS_FORMAT" not in tags and not one_byte:
             self._find_undeclared_nodata(feedback)
 
     def close(self) -> None:

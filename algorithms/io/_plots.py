@@ -16,6 +16,7 @@ from .._blocks import Block, run_blocks
 from .._feedback import Feedback
 from ._geometry import Geometry
 from ._raster import Raster
+from ._views import CubeSlice
 
 ACCENT = "#ff2d55"
 _LONGEST_SIDE = 1600
@@ -39,6 +40,12 @@ class Picture:
             row, column = (-(-w.start // step) for w, step in zip(block.window, steps, strict=True))
             values[row : row + part.shape[0], column : column + part.shape[1]] = part
         return cls(values, raster.geometry, steps)
+
+    @classmethod
+    def middle(cls, raster: Raster, axis: int = 1) -> "Picture":
+        """Return a map or section, or a cube's middle slice across this axis."""
+        is_cube = raster.geometry.kind == "cube"
+        return cls.of(CubeSlice(raster, axis, raster.shape[axis] // 2) if is_cube else raster)
 
     @property
     def is_map(self) -> bool:
@@ -88,6 +95,21 @@ class Picture:
             )
         axes.set(xlim=limits[0], ylim=limits[1])
 
+    def draw_cells(self, axes: Axes, cells: Array) -> None:
+        """Mark (row, column) cells over what the axes already show."""
+        rows, columns = ((cells + 0.5) / self.steps).T
+        placement = self._placement() + axes.transData
+        axes.plot(
+            columns,
+            rows,
+            ".",
+            color=ACCENT,
+            markersize=1.6,
+            transform=placement,
+            scalex=False,
+            scaley=False,
+        )
+
     def _placement(self) -> Affine2D:
         t = self.geometry.transform
         thinned = Affine2D().scale(self.steps[1], self.steps[0])
@@ -100,6 +122,13 @@ class Picture:
 def _thin(steps: tuple[int, int], block: Block, values: Array) -> Array:
     rows, columns = block.window
     return values[-rows.start % steps[0] :: steps[0], -columns.start % steps[1] :: steps[1]]
+
+
+def middle_views(grid: Geometry) -> dict[str, int]:
+    """Return the views that a report shows, by name, each with its axis for `Picture.middle`."""
+    return (
+        {"The middle inline": 1, "The middle slice": 0} if grid.kind == "cube" else {"The data": 1}
+    )
 
 
 def new_figure(rows: int = 1, columns: int = 1, height: float = 4.2) -> tuple[Figure, list[Axes]]:

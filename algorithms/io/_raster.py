@@ -22,6 +22,7 @@ class Raster:
     def __init__(self, path: Path, geometry: Geometry) -> None:
         self.path = path
         self.geometry = geometry
+        self.tags: dict[str, str] = {}
 
     @property
     def shape(self) -> tuple[int, ...]:

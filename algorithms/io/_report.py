@@ -4,7 +4,7 @@ import base64
 import html
 import io
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -52,6 +52,17 @@ class Report:
             if value is not None
         )
         self._parts.append(f"<table>{rows}</table>")
+
+    def table(self, columns: Mapping[str, Iterable[object]]) -> None:
+        """Add a table of named columns."""
+        rows = [
+            ("th", list(columns)),
+            *(("td", list(row)) for row in zip(*columns.values(), strict=True)),
+        ]
+        cells = (
+            "".join(f"<{tag}>{html.escape(str(cell))}</{tag}>" for cell in row) for tag, row in rows
+        )
+        self._parts.append(f"<table><tr>{'</tr><tr>'.join(cells)}</tr></table>")
 
     def figure(self, figure: "Figure", caption: str) -> None:
         picture = io.BytesIO()

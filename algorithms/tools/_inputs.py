@@ -11,7 +11,9 @@ from .._summary import Summary, summarise
 from ..attributes._mutes import live_range
 from ..catalogue import InputError
 from ..io import Raster, open_raster
-from ..io._views import View
+from ..io._views import View, aligned
+
+_MOST_CLASSES = 256
 
 
 def open_cube(path: Path, feedback: Feedback) -> Raster:
@@ -57,6 +59,31 @@ def value_limits(
             f"The limits for {raster.path} are {low:g} and {high:g}. Set `LOW` below `HIGH`."
         )
     return low, high
+
+
+def at_least(values: Array, threshold: float) -> Array:
+    """Return 1 where the values reach a threshold, 0 below it, and NaN for nodata."""
+    return np.where(np.isnan(values), values, values >= threshold)
+
+
+def open_mask(labels: Raster, target: Raster, feedback: Feedback) -> Raster:
+    """Return a mask of 0 and 1 on the grid of `target`. Anything but 0 is the feature."""
+    sample = summary_with_data(labels, feedback).sample
+    if (sample % 1).any() or len(np.unique(sample)) > _MOST_CLASSES:
+        raise InputError(
+            f"{labels.path} is not a mask: it holds many values, from {sample[0]:g} to "
+            f"{sample[-1]:g}. Check that the inputs are not swapped."
+        )
+    # Resampling leaves fractions along the edges, so it is made binary again.
+    return _Binary(aligned(_Binary(labels), target, feedback))
+
+
+class _Binary(View):
+    def __init__(self, labels: Raster) -> None:
+        super().__init__(labels, labels.geometry)
+
+    def _read(self, window: Window) -> Array:
+        return at_least(np.abs(self._source.read(window)), 0.5)
 
 
 class WithoutMutes(View):

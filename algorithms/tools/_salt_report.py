@@ -9,9 +9,8 @@ import numpy as np
 from .._arrays import Array
 from .._job import Job
 from ..io import Raster
-from ..io._plots import ACCENT, Picture, new_figure
+from ..io._plots import ACCENT, Picture, middle_views, new_figure
 from ..io._report import Report
-from ..io._views import CubeSlice
 
 
 def write_salt_report(
@@ -33,21 +32,14 @@ def write_salt_report(
         }
     )
 
-    def picture(raster: Raster, axis: int = 1) -> Picture:
-        is_cube = grid.kind == "cube"
-        return Picture.of(CubeSlice(raster, axis, grid.shape[axis] // 2) if is_cube else raster)
-
     report.heading("The outline")
-    views = (
-        {1: "The middle inline", 0: "The middle slice"} if grid.kind == "cube" else {1: "The data"}
-    )
-    for axis, name in views.items():
-        amplitudes, edge = picture(seismic, axis), picture(mask, axis)
+    for name, axis in middle_views(grid).items():
+        amplitudes, edge = Picture.middle(seismic, axis), Picture.middle(mask, axis)
         figure, (first, second) = (
             new_figure(1, 2) if amplitudes.is_map else new_figure(2, height=3.8)
         )
         amplitudes.draw_amplitudes(first)
-        image = picture(membership, axis).draw(second, cmap="viridis", vmin=0, vmax=1)
+        image = Picture.middle(membership, axis).draw(second, cmap="viridis", vmin=0, vmax=1)
         figure.colorbar(image, ax=second, label="Salt membership", pad=0.01)
         for axes in (first, second):
             edge.draw_edge(axes)
@@ -74,7 +66,7 @@ def write_salt_report(
     for axes in panels:
         axes.set_axis_off()
     for axes, (name, layer) in zip(panels, evidence.items(), strict=False):
-        picture(layer).draw(axes, cmap="viridis", vmin=0, vmax=1)
+        Picture.middle(layer).draw(axes, cmap="viridis", vmin=0, vmax=1)
         axes.set_title(name.replace("_", " "), fontsize=10)
     report.figure(
         figure, "Each attribute as a membership, on the same scale: yellow speaks for salt."

@@ -21,7 +21,7 @@ from .._job import Job, Results
 from ..io import Raster, open_raster
 from ..io._vectors import Features, write_features
 from ..io._writer import RasterWriter
-from ._inputs import summary_with_data, varying_summary
+from ._inputs import at_least, summary_with_data, varying_summary
 
 
 @dataclass(frozen=True)
@@ -106,7 +106,7 @@ def write_outline(
 def _outline_block(
     cleaning: Cleaning, transform: Affine, block: Block, values: Array
 ) -> tuple[Array, list[_Patch]]:
-    inside = np.where(np.isnan(values), values, values >= cleaning.threshold)
+    inside = at_least(values, cleaning.threshold)
     inside = fusion.majority(inside, cleaning.smoothing)[block.core]
     plane = values.shape[-2:]
     size = math.prod(plane) // 1000 if cleaning.minimum_size is None else cleaning.minimum_size

@@ -8,23 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from .. import fusion
-from .._arrays import Array, Window
+from .._arrays import Array
 from .._blocks import Block, Needs, run_blocks
-from .._feedback import Feedback
 from .._job import Job, Results
 from ..catalogue import InputError, find
 from ..fusion._scores import area_under_roc, rank_counts
 from ..io import Raster, open_raster
 from ..io._report import Report
-from ..io._views import CubeSlice, View, aligned
-from ._inputs import summary_with_data
-
-_MOST_CLASSES = 256
-
-
-class _Binary(View):
-    def _read(self, window: Window) -> Array:
-        return np.abs(np.sign(self._source.read(window)))
+from ._inputs import at_least, open_mask, summary_with_data
 
 
 def score(
@@ -39,8 +30,7 @@ def score(
     measuring, checking, counting = job.feedback.split(1, 1, 3)
     with open_raster(input, job.feedback) as result, open_raster(truth, job.feedback) as labels:
         summary = summary_with_data(result, measuring)
-        _check_mask(labels, checking)
-        mask = aligned(_Binary(labels, labels.geometry), result, job.feedback)
+        mask = open_mask(labels, result, checking)
         if threshold is None:
             is_constant = summary.minimum == summary.maximum
             threshold = 0.5 if is_constant else fusion.otsu_threshold(summary.spanning_sample)
@@ -72,24 +62,10 @@ def score(
     return results
 
 
-def _check_mask(labels: Raster, feedback: Feedback) -> None:
-    sample = summary_with_data(labels, feedback).sample
-    if (sample % 1).any() or len(np.unique(sample)) > _MOST_CLASSES:
-        raise InputError(
-            f"{labels.path} is not a mask: it holds many values, from {sample[0]:g} to "
-            f"{sample[-1]:g}. Check that `INPUT` and `TRUTH` are not swapped."
-        )
-
-
-def _at_least(values: Array, threshold: float) -> Array:
-    return np.where(np.isnan(values), values, values >= threshold)
-
-
 def _score_block(
     threshold: float, tolerance: float, marks: Array, block: Block, scores: Array, truth: Array
 ) -> tuple[fusion.Agreement, Array]:
-    truth = _at_least(truth, 0.5)  # Resampling leaves fractions along its edges.
-    cells = fusion.agreement(_at_least(scores, threshold), truth, tolerance, region=block.core)
+    cells = fusion.agreement(at_least(scores, threshold), truth, tolerance, region=block.core)
     return cells, rank_counts(scores[block.core], truth[block.core], marks)
 
 
@@ -102,11 +78,9 @@ def _write_report(
 
     report = Report(job, f"{result.path.name} against {truth.path.name}")
     report.facts({each.label: f"{results[each.name]:.3f}" for each in find("score").values})
-    if result.geometry.kind == "cube":
-        result, truth = (CubeSlice(each, 1, result.shape[1] // 2) for each in (result, truth))
-    picture = Picture.of(result)
-    found = _at_least(picture.values, results["THRESHOLD"])
-    classes = found + 2 * _at_least(Picture.of(truth).values, 0.5)
+    picture = Picture.middle(result)
+    found = at_least(picture.values, results["THRESHOLD"])
+    classes = found + 2 * Picture.middle(truth).values
     figure, (axes,) = new_figure()
     colours = ListedColormap(["white", "#e69f00", "#0072b2", "#333333"])
     replace(picture, values=classes).draw(

@@ -1,0 +1,224 @@
+"""The scan over candidate fault planes, after Hale.
+
+Two fields are smoothed along each plane, and the plane that gives their largest ratio is kept.
+Angles here are in the grid's own space, where a sample is as long as a trace is wide.
+
+A plane is described by the axis that it most nearly faces (cross), and by how far it drifts
+across for each step along the other two (long and strike). Smoothing along those two directions
+in turn covers the plane, and planes that drift alike along the long axis share that work.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arrays import Array, Window
+from .._blocks import whole_window
+from ..catalogue import InputError
+
+_PAIRS = 8
+"""A filter has this many taps on either side, out to twice its half-width."""
+
+
+class _Family(NamedTuple):
+    """The planes that have the same (long, strike, cross) axes."""
+
+    axes: tuple[int, int, int]
+    strikes: dict[float, list[tuple[float, int]]]
+    """By drift along the long axis: each plane's drift along strike, and its number."""
+
+
+@dataclass(frozen=True)
+class Planes:
+    """Candidate planes, which lean both ways, in steps of 0.5 / σ radians of strike and dip."""
+
+    dimensions: int
+    min_dip: float = 65
+    max_dip: float = 85
+    along_dip: float = 20
+    """The half-width σ of the smoothing, in samples."""
+    along_strike: float = 4
+
+    def __post_init__(self) -> None:
+        if not 0 < self.min_dip <= self.max_dip <= 90:
+            raise InputError(
+                f"The dips run from {self.min_dip:g}° to {self.max_dip:g}°. Set `MIN_DIP` above 0 "
+                "and no higher than `MAX_DIP`."
+            )
+
+    @property
+    def normals(self) -> Array:
+        """Each plane's unit normal, by its number, as (plane, axis)."""
+        normals = np.zeros((sum(map(len, self._groups)), 3))
+        for (long, strike, cross), strikes in self._families:
+            for drift, planes in strikes.items():
+                for sideways, number in planes:
+                    normals[number, [long, strike, cross]] = -drift, -sideways, 1
+        normals /= np.linalg.norm(normals, axis=1, keepdims=True)
+        return normals if self.dimensions == 3 else normals[:, ::2]
+
+    @property
+    def reach(self) -> tuple[int, ...]:
+        """How far the scan looks along each axis."""
+        reach = np.zeros(3, int)
+        for family in self._families:
+            down, side, across, further = self._extents(family)
+            reach[list(family.axes)] = np.maximum(
+                reach[list(family.axes)], (down, side, across + further)
+            )
+        return tuple((reach if self.dimensions == 3 else reach[::2]).tolist())
+
+    def scan(
+        self, numerator: Array, denominator: Array, least: float, region: Window | None = None
+    ) -> tuple[Array, Array]:
+        """Return, for each cell of `region`, the largest ratio and the number of its plane.
+
+        The fields hold no NaN, and count as 0 beyond their edges. The smoothing is a weighted
+        mean, and `least` is added to the smoothed denominator.
+        """
+        region = region or whole_window(numerator.shape)
+        shape = [part.stop - part.start for part in region]
+        fields = [numerator, denominator]
+        if self.dimensions == 2:
+            fields, region = [each[:, None] for each in fields], (region[0], slice(0, 1), region[1])
+        best, chosen = self._scan_family(self._families[0], fields, least, region)
+        for family in self._families[1:]:
+            ratios, numbers = self._scan_family(family, fields, least, region)
+            best, chosen = np.maximum(best, ratios), np.where(ratios > best, numbers, chosen)
+        return best.reshape(shape), chosen.reshape(shape)
+
+    @property
+    def _groups(self) -> list[list[tuple[float, int]]]:
+        return [planes for family in self._families for planes in family.strikes.values()]
+
+    @cached_property
+    def _families(self) -> list[_Family]:
+        step = 0.5 / self.along_dip
+        # Fine enough that rounding the drifts, below, leaves none out.
+        dips = np.radians(
+            np.linspace(self.min_dip, self.max_dip, 1 + math.ceil(self.along_dip * 20))
+        )
+        count = round(2 * math.pi * self.along_strike / 0.5) + 1 if self.dimensions == 3 else 2
+        found: dict[tuple[int, int, int], dict[float, dict[float, None]]] = {}
+        for facing, dip in itertools.product(np.arange(count) * 2 * math.pi / count, dips):
+            normal = (
+                math.cos(dip),
+                math.sin(dip) * math.sin(facing),
+                math.sin(dip) * math.cos(facing),
+            )
+            along, faced = (2, 1) if abs(normal[1]) > abs(normal[2]) else (1, 2)
+            axes = (0, along, faced) if dip >= math.pi / 4 else (faced, along, 0)
+            drift = math.tan(step * round(math.atan(-normal[axes[0]] / normal[axes[2]]) / step))
+            # A gentle plane's drift along strike depends on its dip, so it takes the rounded one.
+            sideways = -normal[along] / normal[faced] * (1 if axes[0] == 0 else -drift)
+            found.setdefault(axes, {}).setdefault(drift, {})[round(sideways, 9)] = None
+        numbers = itertools.count()
+        return [
+            _Family(
+                axes, {drift: [(s, next(numbers)) for s in each] for drift, each in strikes.items()}
+            )
+            for axes, strikes in found.items()
+        ]
+
+    def _dip_filters(self, drift: float) -> list[_Filter]:
+        """Return a short mean, and an exponential in steps of that length."""
+        sigma = self.along_dip / math.hypot(1, drift)
+        stride = 2 * int(sigma / _PAIRS) + 1
+        steps = np.arange(stride // 2 + 1)
+        return [_Filter(steps, np.ones(len(steps)), drift), _exponential(sigma, stride, drift)]
+
+    def _strike_filter(self, drift: float) -> _Filter:
+        if self.dimensions == 2:
+            return _Filter(np.zeros(1, int), np.ones(1), 0)
+        return _exponential(self.along_strike / math.hypot(1, drift), 1, drift, self.along_strike)
+
+    def _extents(self, family: _Family) -> tuple[int, int, int, int]:
+        """Return the reach along and across the long filters, and those of the strike filters."""
+        long = [
+            np.sum([each.reach for each in self._dip_filters(d)], axis=0) for d in family.strikes
+        ]
+        drifts = {sideways for planes in family.strikes.values() for sideways, _ in planes}
+        down, across = np.max(long, axis=0).tolist()
+        side, further = np.max(
+            [self._strike_filter(each).reach for each in drifts], axis=0
+        ).tolist()
+        return down, side, across, further
+
+    def _scan_family(
+        self, family: _Family, fields: list[Array], least: float, region: Window
+    ) -> tuple[Array, Array]:
+        from . import _scan_kernel as kernel
+
+        long, strike, cross = family.axes
+        down, side, across, further = self._extents(family)
+        depth, height, width = (region[axis].stop - region[axis].start for axis in family.axes)
+        # One spare row at each end takes the offsets that wrap around the flattened rows.
+        margins = {strike: side, long: down + 2, cross: across + further}
+        padded = np.array(
+            [_padded(each, region, margins).transpose(strike, long, cross) for each in fields]
+        )
+        pitch = width + 2 * further
+        slices = np.zeros((depth, 2, height + 2 * side, pitch), np.float32)
+        best = np.zeros((depth, height * pitch - 2 * further), np.float32)
+        chosen = np.zeros(best.shape, np.int32)
+        for drift, planes in family.strikes.items():
+            fine, sparse = (each.flattened(padded.shape[3]) for each in self._dip_filters(drift))
+            kernel.smooth_down_dip(padded, *fine, *sparse, margins[long], across, slices)
+            filters = [self._strike_filter(sideways).flattened(pitch) for sideways, _ in planes]
+            offsets, weights = map(np.array, zip(*filters, strict=True))
+            numbers = np.array([number for _, number in planes], np.int32)
+            flat, first = slices.reshape(depth, 2, -1), side * pitch + further
+            kernel.keep_best_strike(
+                flat, first, offsets, weights, numbers, np.float32(least), best, chosen
+            )
+
+        def unflattened(values: Array) -> Array:
+            rows = np.pad(values, ((0, 0), (0, 2 * further))).reshape(depth, height, pitch)
+            return rows[..., :width].transpose(np.argsort(family.axes))
+
+        return unflattened(best), unflattened(chosen)
+
+
+class _Filter(NamedTuple):
+    """One side of a symmetric filter along a line, from its centre outward."""
+
+    steps: Array
+    weights: Array
+    drift: float
+
+    @property
+    def reach(self) -> tuple[int, int]:
+        return int(self.steps[-1]), abs(int(np.rint(self.steps[-1] * self.drift)))
+
+    def flattened(self, pitch: int) -> tuple[Array, Array]:
+        """Return the offsets and weights of its pairs of taps, in rows of `pitch` cells."""
+        offsets = self.steps * pitch + np.rint(self.steps * self.drift).astype(int)
+        weights = np.r_[self.weights[0] / 2, self.weights[1:]]
+        spare = (0, -len(offsets) % 3)
+        return np.pad(np.abs(offsets), spare), np.pad(weights / (2 * weights.sum()), spare).astype(
+            "f4"
+        )
+
+
+def _exponential(sigma: float, stride: int, drift: float, extent: float | None = None) -> _Filter:
+    """Return the two-sided exponential whose standard deviation, uncut, is `sigma`."""
+    steps = stride * np.arange(round(2 * (extent or sigma) / stride) + 1)
+    return _Filter(steps, np.exp(-math.sqrt(2) * steps / sigma), drift)
+
+
+def _padded(values: Array, region: Window, margins: dict[int, int]) -> Array:
+    """Return the region and its margins, with zeros where those leave the array."""
+    spans = [
+        (part.start - margins[axis], part.stop + margins[axis]) for axis, part in enumerate(region)
+    ]
+    inside = values[tuple(slice(max(start, 0), stop) for start, stop in spans)]
+    ends = zip(spans, values.shape, strict=True)
+    return np.pad(
+        inside.astype("f4"), [(max(-a, 0), max(b - length, 0)) for (a, b), length in ends]
+    )

@@ -1,0 +1,93 @@
+"""Sums along lines through flattened arrays, for the scan over planes.
+
+A line is a list of offsets into the flattened array, so smoothing along it is a sum of shifted
+copies, with no interpolation. A filter is symmetric: it lists one offset of each pair, three
+pairs at a time. The arrays are padded with zeros so that no offset leaves them.
+"""
+
+import numpy as np
+from numba import njit
+
+from .._arrays import Array
+
+_CHUNK = 1024
+"""Partial sums of this many cells stay in the fastest cache."""
+
+
+@njit(cache=True, nogil=True, fastmath={"contract"})
+def _filter(source: Array, start: int, offsets: Array, weights: Array, out: Array) -> None:
+    for pair in range(0, len(offsets), 3):
+        a, b = source[start - offsets[pair] :], source[start + offsets[pair] :]
+        c, d = source[start - offsets[pair + 1] :], source[start + offsets[pair + 1] :]
+        e, f = source[start - offsets[pair + 2] :], source[start + offsets[pair + 2] :]
+        u, v, w = weights[pair], weights[pair + 1], weights[pair + 2]
+        if pair == 0:
+            for k in range(len(out)):
+                out[k] = u * (a[k] + b[k]) + v * (c[k] + d[k]) + w * (e[k] + f[k])
+        else:
+            for k in range(len(out)):
+                out[k] += u * (a[k] + b[k]) + v * (c[k] + d[k]) + w * (e[k] + f[k])
+
+
+@njit(cache=True, nogil=True)
+def smooth_down_dip(
+    fields: Array,
+    fine_offsets: Array,
+    fine_weights: Array,
+    offsets: Array,
+    weights: Array,
+    top: int,
+    left: int,
+    out: Array,
+) -> None:
+    """Apply a short filter and then a sparse one along a line in each (long, cross) sheet.
+
+    `fields` is (field, strike, long, cross), and `out` is (long, field, strike, cross), for the
+    part that starts at `top` and `left`.
+    """
+    pitch, size = fields.shape[3], fields.shape[2] * fields.shape[3]
+    between = np.empty(size, np.float32)
+    first, last = top * pitch - offsets.max(), (top + len(out)) * pitch + offsets.max()
+    for field in range(2):
+        for row in range(fields.shape[1]):
+            sheet = fields[field, row].reshape(size)
+            for start in range(first, last, _CHUNK):
+                stop = min(start + _CHUNK, last)
+                _filter(sheet, start, fine_offsets, fine_weights, between[start:stop])
+            for step in range(len(out)):
+                _filter(
+                    between, (top + step) * pitch + left, offsets, weights, out[step, field, row]
+                )
+
+
+@njit(cache=True, nogil=True, fastmath={"contract"}, error_model="numpy")
+def keep_best_strike(
+    slices: Array,
+    first: int,
+    offsets: Array,
+    weights: Array,
+    numbers: Array,
+    least: np.float32,
+    best: Array,
+    chosen: Array,
+) -> None:
+    """Smooth (long, field, cell) slices along each strike, and keep each cell's largest ratio.
+
+    `best` and `chosen` cover the cells from `first`. `least` is added to the denominator.
+    """
+    sums = np.empty((2, _CHUNK), np.float32)
+    for step in range(len(slices)):
+        for start in range(0, best.shape[1], _CHUNK):
+            highest, number = (
+                best[step, start : start + _CHUNK],
+                chosen[step, start : start + _CHUNK],
+            )
+            above, below = sums[0, : len(highest)], sums[1, : len(highest)]
+            for plane in range(len(numbers)):
+                _filter(slices[step, 0], first + start, offsets[plane], weights[plane], above)
+                _filter(slices[step, 1], first + start, offsets[plane], weights[plane], below)
+                this = numbers[plane]
+                for k in range(len(highest)):
+                    value, old, was = above[k] / (below[k] + least), highest[k], number[k]
+                    highest[k] = value if value > old else old
+                    number[k] = this if value > old else was

@@ -1,0 +1,60 @@
+"""From directions in a grid's own space to true slopes, azimuths, strikes and dips."""
+
+import numpy as np
+
+from .._arrays import Array
+from ..io import Geometry
+from ..io._crs import step_lengths
+from ..io._geometry import UNPLACED
+
+_METRES = {"m": 1, "ft": 0.3048}
+
+
+def is_placed(grid: Geometry) -> bool:
+    """Say whether the distance between traces is known."""
+    if grid.kind == "section":
+        return grid.track is not None
+    numbered = grid.crosslines and (grid.transform.a, grid.transform.b) == (grid.crosslines.step, 0)
+    return bool(grid.crs) or not (numbered or grid.transform == UNPLACED or grid.kind == "image")
+
+
+def map_gradient(grid: Geometry, by_row: Array, by_column: Array) -> tuple[Array, Array]:
+    """Turn changes per row and per column of a map into changes per metre east and north."""
+    x, y = (float(each) for each in grid.coordinates(grid.shape[-2] / 2, grid.shape[-1] / 2))
+    east, north = (
+        step_lengths(np.array([x + 1e-3, x, x]), np.array([y, y, y + 1e-3]), grid.crs) / 1e-3
+    )
+    inverse = ~grid.transform
+    return (
+        (by_column * inverse.a + by_row * inverse.d) / east,
+        (by_column * inverse.b + by_row * inverse.e) / north,
+    )
+
+
+def azimuth(east: Array, north: Array) -> Array:
+    """Return degrees clockwise from the grid north of the coordinate system."""
+    return np.degrees(np.arctan2(east, north)) % 360
+
+
+def strike_and_dip(grid: Geometry, normals: Array, velocity: float) -> tuple[Array, Array]:
+    """Return the attitude in degrees of planes whose normals are (plane, axis).
+
+    The fault dips to the right of its strike. A section shows an apparent dip and no strike.
+    Where the data has no true scale, the dip is that in the grid.
+    """
+    down, *across = (normals * np.where(normals[:, :1] > 0, -1, 1)).T
+    axis = grid.samples
+    metres = axis.step * (velocity / 2000 if axis.unit == "ms" else _METRES.get(axis.unit, np.nan))
+    if len(across) == 2:
+        east, north = map_gradient(grid, across[0], across[1])
+        strike, sideways = (azimuth(east, north) - 90) % 360, np.hypot(east, north)
+    else:
+        strike, sideways = np.full(len(normals), np.nan), np.abs(across[0] / grid.transform.a)
+    if np.isnan(metres) or not is_placed(grid):
+        return strike, grid_dip(normals)
+    return strike, np.degrees(np.arctan2(sideways, np.abs(down) / metres))
+
+
+def grid_dip(normals: Array) -> Array:
+    """Return the dip with a sample drawn as long as a trace is wide."""
+    return np.degrees(np.arccos(np.minimum(np.abs(normals[:, 0]), 1)))

@@ -1,0 +1,135 @@
+"""extract_faults."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._arrays import Array, Window
+from .._blocks import Block, Needs, run_blocks
+from .._feedback import Feedback
+from .._job import Job, Results
+from ..catalogue import InputError
+from ..faults._bodies import connect
+from ..faults._ridges import LAYER_OFFSET, RIDGES_REACH, Contrast, Ridges, find_ridges, height
+from ..fusion import otsu_threshold
+from ..io import Raster
+from ..io._views import View, aligned
+from ._fault_layers import write_lines, write_surfaces
+from ._inputs import summary_with_data
+from ._outputs import save
+from ._seismic import halo, steer
+from ._workspace import Workspace
+from .likelihood import CONTRAST_TAG
+
+
+@dataclass(frozen=True)
+class Extraction:
+    """The parameters that extract_faults and find_faults share."""
+
+    sensitivity: float
+    minimum_length: int
+    velocity: float
+    output: Path
+    lines: Path | None
+    surfaces: Path | None
+    threshold: float | None = None
+
+    def check(self, raster: Raster) -> None:
+        if self.surfaces and raster.geometry.kind != "cube":
+            raise InputError(
+                f"{raster.path} is not a cube, so it has no surfaces. Leave out `SURFACES`."
+            )
+
+
+def extract_faults(job: Job, *, input: Path, seismic: Path | None, **settings: Any) -> Results:
+    extraction = Extraction(**settings)
+    steering, extracting = job.feedback.split(2 if seismic else 0, 3)
+    with Workspace(job) as work:
+        likelihood = work.open(input)
+        extraction.check(likelihood)
+        slopes = []
+        if seismic:
+            slopes = steer(
+                work, aligned(work.open(seismic), likelihood, job.feedback), steering
+            ).slopes
+        _, numbers = extract(work, likelihood, slopes, extraction, extracting)
+    return {"COUNT": int(numbers.max(initial=0))}
+
+
+def extract(
+    work: Workspace,
+    likelihood: Raster,
+    slopes: Sequence[Raster],
+    extraction: Extraction,
+    feedback: Feedback,
+) -> tuple[Ridges, Array]:
+    """Write the mask and the layers, and return the faults' cells and numbers."""
+    checking, thinning, writing = feedback.split(1, 8, 3)
+    grid, contrast = likelihood.geometry, _contrast(likelihood, extraction, checking)
+    needs = Needs(
+        halo(likelihood, (max(RIDGES_REACH, LAYER_OFFSET), RIDGES_REACH)), bytes_per_cell=48
+    )
+    operation = partial(_ridges_block, contrast, grid.kind != "map")
+    blocks = run_blocks(operation, [likelihood, *slopes], thinning, needs)
+    ridges, numbers = connect(
+        Ridges.joined([part for _, part in blocks]), extraction.minimum_length
+    )
+    if not len(ridges):
+        feedback.warn(
+            "No fault stands out from the background. Raise `SENSITIVITY` to see fainter ones."
+        )
+    save(work.job, _Mask(likelihood, ridges.cells), extraction.output, writing, mask=True)
+    if extraction.lines:
+        write_lines(work.job, grid, ridges, numbers, extraction.velocity, extraction.lines)
+    if extraction.surfaces:
+        write_surfaces(work.job, grid, ridges, numbers, extraction.velocity, extraction.surfaces)
+    return ridges, numbers
+
+
+def _contrast(likelihood: Raster, extraction: Extraction, feedback: Feedback) -> Contrast | float:
+    summary = summary_with_data(likelihood, feedback)
+    if summary.minimum < 0 or summary.maximum > 1:
+        raise InputError(
+            f"{likelihood.path} runs from {summary.minimum:g} to {summary.maximum:g}, and a fault "
+            "likelihood from 0 to 1. Make one with `fault_likelihood`, `gpr_faults` or "
+            "`fuzzy_weight`."
+        )
+    if extraction.threshold is not None:
+        return extraction.threshold
+    try:
+        relative, least = map(float, json.loads(likelihood.tags[CONTRAST_TAG]))
+    except (KeyError, ValueError, TypeError):  # From elsewhere: its own values must set the scale.
+        heights = height(summary.spanning_sample)
+        split = otsu_threshold(heights) if np.ptp(heights) else 1
+        relative, least = 0.3, max(split - float(np.median(heights)), 0.01)
+    return Contrast(relative / extraction.sensitivity, least / extraction.sensitivity)
+
+
+def _ridges_block(
+    contrast: Contrast | float, has_layers: bool, block: Block, likelihood: Array, *slopes: Array
+) -> Ridges:
+    flat = [np.broadcast_to(0.0, likelihood.shape)] * (likelihood.ndim - 1) if has_layers else []
+    ridges = find_ridges(likelihood, contrast, slopes or flat, block.core)
+    return replace(
+        ridges, cells=ridges.cells + np.array([part.start for part in block.padded], np.int32)
+    )
+
+
+class _Mask(View):
+    """1 on the cells, which are in storage order, and nodata where the likelihood is."""
+
+    def __init__(self, likelihood: Raster, cells: Array) -> None:
+        super().__init__(likelihood, likelihood.geometry)
+        self._cells = cells
+
+    def _read(self, window: Window) -> Array:
+        start, stop = np.array([(part.start, part.stop) for part in window]).T
+        cells = self._cells[slice(*np.searchsorted(self._cells[:, 0], (start[0], stop[0])))]
+        mask = 0 * self._source.read(window)
+        mask[tuple((cells[((cells >= start) & (cells < stop)).all(axis=1)] - start).T)] = 1
+        return mask

@@ -1,0 +1,121 @@
+"""find_faults."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._arrays import Array
+from .._feedback import Feedback
+from .._job import Job, Results
+from ..faults import _likelihood
+from ..faults._network import FaultModel
+from ..faults._ridges import Ridges
+from ..io import Raster
+from ._fault_layers import fault_fields
+from ._seismic import Steering, steer
+from ._workspace import Workspace
+from .extract_faults import Extraction, extract
+from .gpr import ANOMALIES, write_anomalies
+from .likelihood import PROBABILITY, SEMBLANCE, semblance_fields, write_scan
+from .mlp import read_model, synthetic_model, write_probability
+
+_LISTED = 15
+
+
+def find_faults(
+    job: Job,
+    *,
+    input: Path,
+    method: str,
+    model: Path | None,
+    min_dip: float | None,
+    max_dip: float | None,
+    likelihood: Path | None,
+    report: Path | None,
+    **settings: Any,
+) -> Results:
+    extraction = Extraction(**settings)
+    network = read_model(model) if model else None
+    if network and method != "mlp":
+        job.feedback.warn(f"`MODEL` is ignored, because `METHOD` is {method}. Only mlp uses it.")
+    steering, detecting, extracting = job.feedback.split(1, 8, 2)
+    with Workspace(job) as work:
+        seismic = work.open(input)
+        extraction.check(seismic)
+        prepared = steer(work, seismic, steering)
+        found = _detect(work, prepared, method, network, (min_dip, max_dip), likelihood, detecting)
+        ridges, numbers = extract(work, found, prepared.slopes, extraction, extracting)
+        if report:
+            _write_report(job, seismic, found, ridges, numbers, extraction.velocity, report)
+    return {"COUNT": int(numbers.max(initial=0))}
+
+
+def _detect(
+    work: Workspace,
+    steering: Steering,
+    method: str,
+    model: FaultModel | None,
+    dips: tuple[float | None, float | None],
+    path: Path | None,
+    feedback: Feedback,
+) -> Raster:
+    dimensions = len(steering.balanced.shape)
+    scan = {"gpr": ANOMALIES, "likelihood": SEMBLANCE, "mlp": PROBABILITY}[method][dimensions]
+    planes = scan.planes(dimensions, *dips)
+    if method == "gpr":
+        return write_anomalies(work, steering, planes, feedback, output=path)[0]
+    if method == "likelihood":
+        comparing, scanning = feedback.split(1, 12)
+        fields = semblance_fields(work, steering, comparing)
+        return write_scan(work, _likelihood.from_semblance, fields, scan, planes, path, scanning)
+    training, applying, scanning = feedback.split(0 if model else 2, 3, 2)
+    if model is None:
+        feedback.info("No `MODEL` is given, so one is trained on synthetic faults.")
+        model = synthetic_model(steering, training)
+    fields = [write_probability(work, steering, model, applying)]
+    return write_scan(work, _likelihood.from_probability, fields, scan, planes, path, scanning)
+
+
+def _write_report(
+    job: Job,
+    seismic: Raster,
+    likelihood: Raster,
+    ridges: Ridges,
+    numbers: Array,
+    velocity: float,
+    path: Path,
+) -> None:
+    from ..io._plots import Picture, middle_views, new_figure
+    from ..io._report import Report
+
+    grid = seismic.geometry
+    fields = fault_fields(grid, ridges, numbers, velocity)
+    report = Report(job, f"Faults in {seismic.path.name}")
+    report.facts({"Faults found": f"{len(fields['id']):,}", "Samples on them": f"{len(ridges):,}"})
+    for name, axis in middle_views(grid).items():
+        amplitudes, values = Picture.middle(seismic, axis), Picture.middle(likelihood, axis)
+        figure, (first, second) = (
+            new_figure(1, 2) if amplitudes.is_map else new_figure(2, height=4.4)
+        )
+        amplitudes.draw_amplitudes(first)
+        cells = ridges.cells
+        if grid.kind == "cube":
+            cells = np.delete(cells[cells[:, axis] == grid.shape[axis] // 2], axis, 1)
+        amplitudes.draw_cells(first, cells)
+        top = float(np.percentile(np.nan_to_num(values.values), 99.8)) or 1
+        image = values.draw(second, cmap="magma_r", vmin=0, vmax=top)
+        figure.colorbar(image, ax=second, label="Fault likelihood", pad=0.01)
+        report.figure(
+            figure,
+            f"{name} with the faults in red, and the likelihood. Layers should step across each "
+            "red line. Lines in zones without layers, such as salt or noise, are not to be "
+            "trusted.",
+        )
+    if len(ridges):
+        report.heading("The largest faults")
+        shown = {
+            name: column[:_LISTED] for name, column in fields.items() if not np.isnan(column).all()
+        }
+        report.table(shown)
+    report.write(path)

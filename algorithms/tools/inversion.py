@@ -1,0 +1,62 @@
+"""coloured_inversion."""
+
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from .._arrays import Array
+from .._blocks import Block, Needs, run_blocks
+from .._feedback import Feedback
+from .._job import Job, Results
+from ..attributes._inversion import filtered, inversion_operator, power_spectrum
+from ..catalogue import InputError
+from ..io import Raster
+from ._seismic import Standardised
+from ._workspace import Workspace
+
+
+def coloured_inversion(
+    job: Job,
+    *,
+    input: Path,
+    exponent: float,
+    low_frequency: float | None,
+    high_frequency: float | None,
+    output: Path,
+) -> Results:
+    reading, measuring, filtering = job.feedback.split(1, 2, 3)
+    with Workspace(job) as work:
+        seismic = Standardised(work.open(input), reading)
+        axis = seismic.geometry.samples
+        if (low_frequency or high_frequency) and axis.unit != "ms":
+            raise InputError(
+                f"{input} is not in time, so it has no frequencies in Hz. Leave out "
+                "`LOW_FREQUENCY` and `HIGH_FREQUENCY`."
+            )
+        low, high = (each and each * axis.step / 1000 for each in (low_frequency, high_frequency))
+        operator = inversion_operator(mean_spectrum(seismic, measuring), exponent, (low, high))
+        if (low and high and low >= high) or not operator.any():
+            raise InputError(
+                f"{input} has no signal in that band. Set `LOW_FREQUENCY` below `HIGH_FREQUENCY`, "
+                f"and both below {500 / axis.step:g} Hz."
+            )
+        needs = Needs(whole=(0,), bytes_per_cell=48)
+        work.compute(
+            partial(_filter, operator * seismic.rms), [seismic], [output], filtering, needs
+        )
+    return {}
+
+
+def mean_spectrum(seismic: Raster, feedback: Feedback) -> Array:
+    """Return the power of all traces, on an arbitrary scale, from 0 to half a cycle a sample."""
+    needs = Needs(size=(seismic.shape[0], *[32] * (len(seismic.shape) - 1)))
+    return np.sum([power for _, power in run_blocks(_power, [seismic], feedback, needs)], axis=0)
+
+
+def _power(_: Block, seismic: Array) -> Array:
+    return power_spectrum(seismic)
+
+
+def _filter(operator: Array, _: Block, seismic: Array) -> list[Array]:
+    return [filtered(seismic, operator)]

@@ -1,0 +1,127 @@
+"""dip, discontinuity and enhance_faults: the attributes that follow the layers."""
+
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from .. import attributes as science
+from .._arrays import Array
+from .._blocks import Block, Needs
+from .._job import Job, Results
+from ..attributes._discontinuity import discontinuity_reach
+from ..attributes._slopes import slopes_reach
+from ..catalogue import InputError
+from ..io import Geometry
+from ._attitude import azimuth, is_placed, map_gradient
+from ._seismic import Standardised, halo
+from ._workspace import Workspace
+
+_CONTINUITY = ("similarity", "coherence", "semblance", "variance")
+_STEERING_WINDOW = 10, 6
+"""Slopes that steer a comparison must not bend with the fault that it is looking for."""
+
+
+def dip(
+    job: Job, *, input: Path, attributes: list[str], smoothing: float, unit: str, output: Path
+) -> Results:
+    reading, computing = job.feedback.split(1, 3)
+    with Workspace(job) as work:
+        seismic = Standardised(work.open(input), reading)
+        grid = seismic.geometry
+        if unit == "per_kilometre" and not (is_placed(grid) and grid.vertical):
+            raise InputError(f"{input} has no true scale. Set `UNIT` to samples_per_trace.")
+        window = 3 * smoothing, smoothing
+        needs = Needs(halo(seismic, slopes_reach(*window)), bytes_per_cell=64)
+        operation = partial(_dip_block, attributes, window, grid, unit)
+        work.compute(
+            operation, [seismic], [output / f"{name}.tif" for name in attributes], computing, needs
+        )
+    return {}
+
+
+def _dip_block(
+    names: list[str],
+    window: tuple[float, float],
+    grid: Geometry,
+    unit: str,
+    block: Block,
+    seismic: Array,
+) -> list[Array]:
+    blank = 0 * seismic[block.core]
+    *by_row, along = (slope[block.core] + blank for slope in science.slopes(seismic, *window))
+    across = by_row[0] if by_row else blank
+    if by_row:
+        east, north = map_gradient(grid, across, along)
+    else:  # A section's "east" is the way that its traces run.
+        east, north = along / abs(grid.transform.a), blank
+    if unit == "per_kilometre":
+        scale = 1000 * grid.samples.step
+        rows, columns = grid.spacing if by_row else (1, grid.transform.a)
+        along, across, steepest = (
+            along * scale / columns,
+            across * scale / rows,
+            np.hypot(east, north) * scale,
+        )
+    else:
+        steepest = np.hypot(along, across)
+    found = {"inline_dip": along, "crossline_dip": across, "polar_dip": steepest}
+    return [azimuth(east, north) if name == "azimuth" else found[name] for name in names]
+
+
+def discontinuity(
+    job: Job, *, input: Path, attributes: list[str], window: int, smoothing: float, output: Path
+) -> Results:
+    reading, computing = job.feedback.split(1, 8)
+    with Workspace(job) as work:
+        seismic = Standardised(work.open(input), reading)
+        widest = np.maximum(slopes_reach(*_STEERING_WINDOW), slopes_reach(3 * smoothing, smoothing))
+        samples, traces = (widest + discontinuity_reach(window)).tolist()
+        needs = Needs(halo(seismic, (samples, traces)), bytes_per_cell=96)
+        operation = partial(_discontinuity_block, attributes, window, smoothing)
+        work.compute(
+            operation, [seismic], [output / f"{name}.tif" for name in attributes], computing, needs
+        )
+    return {}
+
+
+def _discontinuity_block(
+    names: list[str], window: int, smoothing: float, block: Block, seismic: Array
+) -> list[Array]:
+    found = {}
+    if wanted := [name for name in names if name in _CONTINUITY]:
+        slopes = science.slopes(seismic, *_STEERING_WINDOW)
+        found = {name: getattr(science, name)(seismic, slopes, window) for name in wanted}
+    if len(found) < len(names):
+        slopes = science.slopes(seismic, 3 * smoothing, smoothing)
+        found.update(science.curvatures(slopes), polar_dip=science.polar_dip(slopes))
+    return [(found[name] + 0 * seismic)[block.core] for name in names]
+
+
+def enhance_faults(
+    job: Job, *, input: Path, threshold: float, window: int, output: Path
+) -> Results:
+    reading, computing = job.feedback.split(1, 8)
+    with Workspace(job) as work:
+        original = work.open(input)
+        seismic = Standardised(original, reading)
+        reach = np.add(slopes_reach(*_STEERING_WINDOW), 2 * np.array(discontinuity_reach(window)))
+        needs = Needs(halo(seismic, (int(reach[0]), int(reach[1]))), bytes_per_cell=160)
+        operation = partial(_enhance_block, threshold, window, seismic.mean, seismic.rms)
+        work.compute(operation, [seismic, original], [output], computing, needs)
+    return {}
+
+
+def _enhance_block(
+    threshold: float,
+    window: int,
+    mean: float,
+    rms: float,
+    block: Block,
+    seismic: Array,
+    original: Array,
+) -> list[Array]:
+    enhanced = science.enhance_faults(
+        seismic, science.slopes(seismic, *_STEERING_WINDOW), threshold, window
+    )
+    return [np.where(np.isnan(seismic), original, enhanced * rms + mean)[block.core]]
