@@ -6,6 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import bench_fault_speed
 import bench_faults
 import bench_salt
 import bench_segy
@@ -17,6 +18,7 @@ BENCHMARKS = (
     *bench_texture.BENCHMARKS,
     *bench_salt.BENCHMARKS,
     *bench_faults.BENCHMARKS,
+    *bench_fault_speed.BENCHMARKS,
 )
 
 

@@ -92,7 +92,45 @@ def maps_from_a_cube(run: Runner, folder: Path) -> str:
     return f"add {flat} and {drawn['OUTPUT']} to a map"
 
 
-WORKFLOWS = (salt_on_a_line, maps_from_a_cube)
+def faults_on_a_line(run: Runner, folder: Path) -> str:
+    def survey(name: str, seed: int) -> dict[str, Any]:
+        paths = {"output": folder / f"{name}.sgy", "true_faults": folder / f"{name}_faults.tif"}
+        return run("synthetic_seismic", salt="none", faults=4, noise=0.4, seed=seed, **paths)
+
+    known, line = survey("known", 1), survey("line", 2)
+    seismic = line["OUTPUT"]
+    found = run(
+        "find_faults",
+        input=seismic,
+        output=folder / "faults.tif",
+        lines=folder / "faults.gpkg",
+        report=folder / "faults.html",
+    )
+    scores = run("score", input=found["OUTPUT"], truth=line["TRUE_FAULTS"], tolerance=3)
+    run("fracture_attributes", input=found["OUTPUT"], output=folder / "fractures")
+
+    model = run(
+        "train_mlp",
+        inputs=known["OUTPUT"],
+        faults=known["TRUE_FAULTS"],
+        output=folder / "model.json",
+    )
+    chance = run(
+        "apply_mlp", input=seismic, model=model["OUTPUT"], output=folder / "probability.tif"
+    )
+    scanned = run("fault_likelihood", input=chance["OUTPUT"], output=folder / "likelihood.tif")
+    run("extract_faults", input=scanned["OUTPUT"], output=folder / "by_mlp.tif")
+    anomalies = run("gpr_faults", input=seismic, output=folder / "by_gpr.tif")
+    run("qq_plot", input=anomalies["OUTPUT"], output=folder / "by_gpr.html")
+
+    enhanced = run("enhance_faults", input=seismic, output=folder / "enhanced.tif")["OUTPUT"]
+    for tool in ("dip", "discontinuity"):
+        run(tool, input=enhanced, output=folder / tool)
+    run("coloured_inversion", input=seismic, output=folder / "impedance.tif")
+    return f"F-measure {scores['F_MEASURE']:.2f} against the true faults; open {found['REPORT']}"
+
+
+WORKFLOWS = (salt_on_a_line, maps_from_a_cube, faults_on_a_line)
 
 
 def main(results: Path = RESULTS) -> None:

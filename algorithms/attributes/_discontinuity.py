@@ -29,17 +29,26 @@ def similarity(seismic: Array, slopes: Sequence[Array], window: int = 9) -> Arra
 def coherence(seismic: Array, slopes: Sequence[Array], window: int = 9) -> Array:
     """Return the geometric mean, over the lateral axes, of the best lagged correlation.
 
-    Each trace is compared with the next, at up to two samples either side of the layer.
+    Each trace is compared with the next, or failing that the one before, at up to two samples
+    either side of the layer.
     """
     product = np.ones(seismic.shape, np.float32)
     for slope, offset in zip(slopes, np.eye(len(slopes), dtype=int).tolist(), strict=True):
-        best = np.full(seismic.shape, np.nan, np.float32)
-        for lag in _LAGS:
-            x, y = _paired(seismic, displaced(seismic, slope + lag, offset))
-            sizes = np.sqrt(_sum(x * x, window)) * np.sqrt(_sum(y * y, window))
-            best = np.fmax(best, ratio(_sum(x * y, window), sizes, np.nan))
+        best = _best_correlation(seismic, slope, offset, window)
+        if np.isnan(best).any():
+            previous = _best_correlation(seismic, -slope, [-step for step in offset], window)
+            best = np.where(np.isnan(best), previous, best)
         product *= np.clip(best, 0, 1)
     return _where_known(product ** (1 / len(slopes)), seismic)
+
+
+def _best_correlation(seismic: Array, drop: Array, offset: Sequence[int], window: int) -> Array:
+    best = np.full(seismic.shape, np.nan, np.float32)
+    for lag in _LAGS:
+        x, y = _paired(seismic, displaced(seismic, drop + lag, offset))
+        sizes = np.sqrt(_sum(x * x, window)) * np.sqrt(_sum(y * y, window))
+        best = np.fmax(best, ratio(_sum(x * y, window), sizes, np.nan))
+    return best
 
 
 def semblance(seismic: Array, slopes: Sequence[Array], window: int = 9) -> Array:
@@ -91,7 +100,7 @@ def enhance_faults(
         value, quality = steered(median, slopes, offset), steered(own, slopes, offset)
         better = (own < threshold) & (quality > best) & ~np.isnan(value)
         enhanced, best = np.where(better, value, enhanced), np.where(better, quality, best)
-    return enhanced
+    return _where_known(enhanced, seismic)
 
 
 def _axial(dimensions: int) -> list[tuple[int, ...]]:

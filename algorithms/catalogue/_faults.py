@@ -71,7 +71,7 @@ _SELECTION = (
         "MINIMUM_LENGTH",
         "Shortest fault (samples)",
         "Shorter ones are dropped. In a cube, a fault needs the square of this in area.",
-        default=15,
+        default=20,
         whole=True,
         minimum=4,
         maximum=10_000,
@@ -160,7 +160,7 @@ TOOLS = (
                 "ALONG_DIP",
                 "Smoothing down the fault (samples)",
                 "More finds fainter faults, but only straight ones. Leave it out for 20 on "
-                "seismic and 8 on a probability.",
+                "seismic and 10 on a probability.",
                 optional=True,
                 advanced=True,
                 minimum=2,

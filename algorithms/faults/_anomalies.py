@@ -34,13 +34,13 @@ def squared_jumps(seismic: Array, slopes: Sequence[Array], process: GaussianProc
     flat = flattening.flatten(seismic) if flattening else seismic
     complete = filled(flat)
     residual = complete - process.posterior_mean(complete)
-    residual = smooth(residual, per_axis(flat.ndim, 0.6 * process.lengths[0], 0))
+    residual = smooth(residual, per_axis(flat.ndim, 0.4 * process.lengths[0], 0))
     squares = np.zeros(flat.shape, np.float32)
     for axis in range(1, flat.ndim):
         if flat.shape[axis] > 2:
             squares += along(residual, _step_detector(process, flat.shape, axis), axis) ** 2
     # The layer's ends, where it leaves the data or is filled in, are not evidence.
-    squares[np.isnan(smooth(flat, per_axis(flat.ndim, 1, 0)))] = np.nan
+    squares[np.isnan(smooth(flat, per_axis(flat.ndim, 2, 0)))] = np.nan
     envelope = local_mean(squares, per_axis(flat.ndim, 1.5, 0))
     envelope[np.isnan(squares)] = np.nan
     return flattening.restore(envelope) if flattening else envelope

@@ -14,7 +14,7 @@ _LEAST_CROSSING = 5.5
 """Degrees. A break that runs with the layers is an unconformity or a rough layer."""
 
 
-def connect(ridges: Ridges, minimum_length: int = 15) -> tuple[Ridges, Array]:
+def connect(ridges: Ridges, minimum_length: int) -> tuple[Ridges, Array]:
     """Return the cells that belong to faults, and each one's fault, from 1 for the largest.
 
     A fault has at least `minimum_length` cells, or its square in a cube, and a third as many
@@ -82,15 +82,16 @@ def chains(count: int, links: tuple[Array, Array]) -> list[Array]:
     return found
 
 
-def mean_normals(normals: Array, numbers: Array) -> Array:
-    """Return the typical normal of each fault, in the order of their numbers. Signs are ignored."""
-    if not len(normals):
-        return normals
-    axes = range(normals.shape[1])
-    tensors = np.array(
-        [[np.bincount(numbers, normals[:, i] * normals[:, j])[1:] for i in axes] for j in axes]
+def fitted_normals(cells: Array, numbers: Array) -> Array:
+    """Return the normal of the plane that best fits each fault, in the order of their numbers."""
+    if not len(cells):
+        return cells.astype(float)
+    means = np.array(
+        [np.bincount(numbers - 1, each) / np.bincount(numbers - 1) for each in cells.T]
     )
-    return np.linalg.eigh(tensors.T)[1][..., -1]
+    centred = cells.T - means[:, numbers - 1]
+    scatter = np.array([[np.bincount(numbers - 1, a * b) for a in centred] for b in centred])
+    return np.linalg.eigh(scatter.T)[1][..., 0]
 
 
 def _neighbours(cells: Array, offsets: Sequence[Sequence[int]]) -> Iterator[tuple[Array, Array]]:

@@ -1,10 +1,12 @@
 """Choosing training examples from labels, and making labelled data when a user has none."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from .._arrays import Array, Window
+from .._blocks import whole_window
 from ..attributes._filters import correlate, per_axis, smooth
 from ..synthetic import SeismicModel
 from ._network import Examples, feature_table
@@ -93,21 +95,35 @@ def synthetic_examples(
             unconformity=seed % 3 == 0,
             noise=0,
             folding=random.uniform(0, 20),
-            fault_dip=random.uniform(58, 89),
+            fault_dip=random.uniform(50, 89),
             throw=float(np.exp(random.uniform(np.log(0.12), np.log(1.2)))) / cycles,
             frequency=250 * cycles,
             seed=1000 + seed,
         )
-        # Migration blurs a fault sideways, and leaves noise that is partly in the seismic band.
-        values = smooth(model.amplitudes(), per_axis(dimensions, 0, random.uniform(0, 1.2)))
-        noise = smooth(
-            random.standard_normal(shape), per_axis(dimensions, *random.uniform(0, (1.2, 0.8)))
-        )
-        values += noise / noise.std() * 0.8 * random.random() ** 2
+        values = _as_recorded(model, random)
         labels = model.true_faults()
         counts = [int(each.sum()) for each in classes(labels)]
         rates = sampling_rates(counts[0], counts[1], MOST_FAULTS // SYNTHETIC_SURVEYS)
-        inner = tuple(slice(2, length - 2) for length in shape)
+        inner = whole_window(shape)
         yield draw_examples(
             *steering(values), labels, recipe, rates, inner, [0] * dimensions, seed
         )[1]
+
+
+def _as_recorded(model: SeismicModel, random: np.random.Generator) -> Array:
+    """Return a model's data with the flaws of real data, which must not be taken for faults."""
+    shape, dimensions = model.shape, len(model.shape)
+
+    def blurred_noise(vertical: float, lateral: float) -> Array:
+        noise = smooth(random.standard_normal(shape), per_axis(dimensions, vertical, lateral))
+        return noise / noise.std()
+
+    # Migration blurs a fault sideways, and layers brighten and fade along their length.
+    values = smooth(model.amplitudes(), per_axis(dimensions, 0, random.uniform(0, 1.6)))
+    values *= np.exp(random.uniform(0, 0.5) * blurred_noise(4, 6))
+    # Multiples and migration smiles are unbroken events that cross the layers in patches.
+    other = replace(
+        model, salt="none", faults=0, folding=random.uniform(10, 90), seed=model.seed + 500
+    )
+    values += random.uniform(0, 0.6) * blurred_noise(12, 8) * other.amplitudes()
+    return values + 0.7 * random.random() ** 2 * blurred_noise(*random.uniform(0, (1.5, 2)))

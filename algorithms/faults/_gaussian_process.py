@@ -31,7 +31,7 @@ class GaussianProcess:
         cls,
         grids: Sequence[Array],
         vertical: tuple[float, float] = (0.7, 6),
-        lateral: tuple[float, float] = (8, 20),
+        lateral: tuple[float, float] = (8, 30),
         noise: tuple[float, float] = (0.01, 4),
     ) -> GaussianProcess:
         """Return the process of highest marginal likelihood within bounds, for grids of one shape.

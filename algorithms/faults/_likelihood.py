@@ -6,7 +6,7 @@ import numpy as np
 
 from .._arrays import Array, Window
 from ..attributes._discontinuity import unshared_energy
-from ..attributes._filters import zeroed
+from ..attributes._filters import local_mean, per_axis, zeroed
 from ._scan import Planes
 from ._steering import steering
 
@@ -30,7 +30,7 @@ def from_semblance(
     ), numbers
 
 
-def from_probability(
+def mean_on_planes(
     probability: Array, planes: Planes, region: Window | None = None, missing: Array | None = None
 ) -> tuple[Array, Array]:
     """Return the mean of a fault probability along the best plane, and that plane's number.
@@ -41,6 +41,18 @@ def from_probability(
     missing = unknown if missing is None else missing
     mean, numbers = planes.scan(zeroed(probability), ~unknown, _PRIOR, region)
     return np.where(missing[region or ...], np.float32(np.nan), mean), numbers
+
+
+def from_probability(
+    probability: Array, planes: Planes, region: Window | None = None
+) -> tuple[Array, Array]:
+    """Return the geometric mean of a probability and its mean along the best plane.
+
+    The mean alone would carry each fault on past its tips.
+    """
+    mean, numbers = mean_on_planes(probability, planes, region)
+    nearby = local_mean(probability, per_axis(probability.ndim, planes.along_dip / 5, 0))
+    return np.sqrt(mean * nearby[region or ...]).clip(max=1), numbers
 
 
 def fault_likelihood(seismic: Array, planes: Planes | None = None) -> tuple[Array, Array]:

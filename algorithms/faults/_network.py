@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -62,6 +62,8 @@ class FaultModel:
     hidden_bias: Array
     output_weights: Array
     output_bias: float
+    confidence: float = 1
+    """The mean probability that it gave the test faults."""
 
     def probability(
         self, seismic: Array, slopes: Sequence[Array], region: Window | None = None
@@ -106,12 +108,13 @@ class FaultModel:
                 "hidden_bias",
                 "output_weights",
                 "output_bias",
+                "confidence",
             )
-            mean, scale, weights, bias, last, offset = arrays = [
+            mean, scale, weights, bias, last, offset, confidence = arrays = [
                 np.array(record[n], float) for n in names
             ]
             inputs, hidden = len(RECIPES[record["recipe"]]), bias.size
-            shapes = [(inputs,), (inputs,), (inputs, hidden), (hidden,), (hidden,), ()]
+            shapes = [(inputs,), (inputs,), (inputs, hidden), (hidden,), (hidden,), (), ()]
             if [each.shape for each in arrays] != shapes or tuple(record["features"]) != RECIPES[
                 record["recipe"]
             ]:
@@ -127,6 +130,7 @@ class FaultModel:
                 bias,
                 last,
                 float(offset),
+                float(confidence),
             )
         except (KeyError, TypeError, RecursionError, UnicodeError, json.JSONDecodeError) as error:
             raise ValueError("it is not a model from `train_mlp`") from error
@@ -193,9 +197,9 @@ def train(
         if epoch - best >= _PATIENCE:
             break
     rms, misclassified = np.moveaxis(np.array(errors), 2, 0)
-    return models[best], Training(
-        rms, misclassified, best, truth[testing], models[best].predict(table[testing])
-    )
+    tested = models[best].predict(table[testing])
+    model = replace(models[best], confidence=float(tested[truth[testing]].mean()))
+    return model, Training(rms, misclassified, best, truth[testing], tested)
 
 
 def _test_set(is_fault: Array, places: Array) -> Array:

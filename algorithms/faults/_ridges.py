@@ -15,6 +15,7 @@ from ..attributes._filters import local_mean, reach, shifted, smooth, zeroed
 _ORIENTATION_WINDOW = {2: (5, 5), 3: (5, 3, 3)}
 _SIDES = 16
 """The background is found within this many cells on either side of a ridge."""
+_LEAST_SIDE = 5
 _BACKGROUND_QUANTILE = 0.3
 _WEAK = 0.65
 """A fault may run on through cells with this share of the strength that starts one."""
@@ -34,6 +35,8 @@ class Contrast:
 
     relative: float
     least: float
+    gentlest: float = 0
+    """Ridges that dip less than this, in degrees, are not what was scanned for."""
 
 
 @dataclass(frozen=True)
@@ -103,6 +106,11 @@ def find_ridges(
         known = np.count_nonzero(~np.isnan(profiles), axis=1)
         background = ordered[np.arange(len(cells)), (_BACKGROUND_QUANTILE * known).astype(int)]
         strength = (own - background) / (contrast.relative * background + contrast.least)
+        # With hardly any data on one side, a ridge is only the edge of the data.
+        sides = np.count_nonzero(
+            ~np.isnan(np.delete(profiles, _SIDES, 1)).reshape(-1, 2, _SIDES), axis=2
+        )
+        strength[sides.min(axis=1) < _LEAST_SIDE] = 0
         # Filters ring, so a strong fault has faint copies of itself on either side.
         strength[
             own - background < _SIDE_LOBE * (np.fmax.reduce(profiles, axis=1) - background)
@@ -111,6 +119,9 @@ def find_ridges(
         strength = 1.0 * (likelihood[tuple(cells.T)] >= contrast)
     cells, strength = cells[strength > _WEAK], strength[strength > _WEAK]
     normals = _normals(gradient, cells, across[tuple(cells.T)])
+    if isinstance(contrast, Contrast) and contrast.gentlest:
+        steep = np.abs(normals[:, 0]) <= np.cos(np.radians(contrast.gentlest))
+        cells, strength, normals = cells[steep], strength[steep], normals[steep]
     crossing = _crossing(normals, cells, slopes)
     return Ridges(
         cells.astype(np.int32), normals, likelihood[tuple(cells.T)], strength.astype("f4"), crossing

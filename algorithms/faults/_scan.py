@@ -200,10 +200,9 @@ class _Filter(NamedTuple):
         """Return the offsets and weights of its pairs of taps, in rows of `pitch` cells."""
         offsets = self.steps * pitch + np.rint(self.steps * self.drift).astype(int)
         weights = np.r_[self.weights[0] / 2, self.weights[1:]]
-        spare = (0, -len(offsets) % 3)
-        return np.pad(np.abs(offsets), spare), np.pad(weights / (2 * weights.sum()), spare).astype(
-            "f4"
-        )
+        spare = np.zeros(-len(offsets) % 3, int)
+        weights = np.concatenate([weights / (2 * weights.sum()), spare])
+        return np.concatenate([np.abs(offsets), spare]), weights.astype(np.float32)
 
 
 def _exponential(sigma: float, stride: int, drift: float, extent: float | None = None) -> _Filter:

@@ -7,7 +7,7 @@ import shapely
 
 from .._arrays import Array
 from .._job import Job
-from ..faults._bodies import chain_links, chains, mean_normals
+from ..faults._bodies import chain_links, chains, fitted_normals
 from ..faults._ridges import Ridges
 from ..faults._surfaces import triangulate
 from ..io import Geometry
@@ -24,7 +24,7 @@ def fault_fields(
 ) -> dict[str, Array]:
     """Return one row for each fault, in the order of their numbers."""
     sizes = np.bincount(numbers, minlength=1)[1:]
-    normals = mean_normals(ridges.normals, numbers)
+    normals = fitted_normals(ridges.cells, numbers)
     strike, dip = strike_and_dip(grid, normals, velocity)
     in_grid = grid_dip(normals)
     if grid.kind == "map":  # A line on a map shows its trend alone.
@@ -75,7 +75,7 @@ def write_surfaces(
     fields = fault_fields(grid, ridges, numbers, velocity)
     bodies = np.split(ridges.cells[np.argsort(numbers, kind="stable")], np.cumsum(fields["size"]))
     surfaces = []
-    for cells, normal in zip(bodies, mean_normals(ridges.normals, numbers), strict=False):
+    for cells, normal in zip(bodies, fitted_normals(ridges.cells, numbers), strict=False):
         samples, rows, columns = np.moveaxis(triangulate(cells, normal), 2, 0)
         corners = np.stack([*grid.coordinates(rows, columns), -grid.samples.at(samples)], axis=-1)
         surfaces.append(shapely.multipolygons(shapely.polygons(corners)) if len(corners) else None)

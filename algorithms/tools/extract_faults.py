@@ -1,6 +1,5 @@
 """extract_faults."""
 
-import json
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -24,7 +23,7 @@ from ._inputs import summary_with_data
 from ._outputs import save
 from ._seismic import halo, steer
 from ._workspace import Workspace
-from .likelihood import CONTRAST_TAG
+from .likelihood import tagged_contrast
 
 
 @dataclass(frozen=True)
@@ -101,13 +100,15 @@ def _contrast(likelihood: Raster, extraction: Extraction, feedback: Feedback) ->
         )
     if extraction.threshold is not None:
         return extraction.threshold
-    try:
-        relative, least = map(float, json.loads(likelihood.tags[CONTRAST_TAG]))
-    except (KeyError, ValueError, TypeError):  # From elsewhere: its own values must set the scale.
+    contrast = tagged_contrast(likelihood)
+    if contrast is None:  # From elsewhere: its own values must set the scale.
         heights = height(summary.spanning_sample)
         split = otsu_threshold(heights) if np.ptp(heights) else 1
-        relative, least = 0.3, max(split - float(np.median(heights)), 0.01)
-    return Contrast(relative / extraction.sensitivity, least / extraction.sensitivity)
+        contrast = Contrast(0.3, max(split - float(np.median(heights)), 0.01))
+    relative, least = (
+        each / extraction.sensitivity for each in (contrast.relative, contrast.least)
+    )
+    return replace(contrast, relative=relative, least=least)
 
 
 def _ridges_block(

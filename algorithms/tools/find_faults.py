@@ -1,5 +1,7 @@
 """find_faults."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,14 +12,14 @@ from .._feedback import Feedback
 from .._job import Job, Results
 from ..faults import _likelihood
 from ..faults._network import FaultModel
-from ..faults._ridges import Ridges
+from ..faults._ridges import Ridges, height
 from ..io import Raster
 from ._fault_layers import fault_fields
 from ._seismic import Steering, steer
 from ._workspace import Workspace
 from .extract_faults import Extraction, extract
 from .gpr import ANOMALIES, write_anomalies
-from .likelihood import PROBABILITY, SEMBLANCE, semblance_fields, write_scan
+from .likelihood import SEMBLANCE, probability_scan, semblance_fields, write_scan
 from .mlp import read_model, synthetic_model, write_probability
 
 _LISTED = 15
@@ -61,20 +63,22 @@ def _detect(
     feedback: Feedback,
 ) -> Raster:
     dimensions = len(steering.balanced.shape)
-    scan = {"gpr": ANOMALIES, "likelihood": SEMBLANCE, "mlp": PROBABILITY}[method][dimensions]
-    planes = scan.planes(dimensions, *dips)
     if method == "gpr":
+        planes = ANOMALIES[dimensions].planes(dimensions, *dips)
         return write_anomalies(work, steering, planes, feedback, output=path)[0]
+    function: Callable[..., tuple[Array, Array]]
     if method == "likelihood":
         comparing, scanning = feedback.split(1, 12)
         fields = semblance_fields(work, steering, comparing)
-        return write_scan(work, _likelihood.from_semblance, fields, scan, planes, path, scanning)
-    training, applying, scanning = feedback.split(0 if model else 2, 3, 2)
-    if model is None:
-        feedback.info("No `MODEL` is given, so one is trained on synthetic faults.")
-        model = synthetic_model(steering, training)
-    fields = [write_probability(work, steering, model, applying)]
-    return write_scan(work, _likelihood.from_probability, fields, scan, planes, path, scanning)
+        scan, function = SEMBLANCE[dimensions], _likelihood.from_semblance
+    else:
+        training, applying, scanning = feedback.split(0 if model else 2, 3, 2)
+        if model is None:
+            feedback.info("No `MODEL` is given, so one is trained on synthetic faults.")
+            model = synthetic_model(steering, training)
+        fields = [write_probability(work, steering, model, applying)]
+        scan, function = probability_scan(fields[0]), _likelihood.from_probability
+    return write_scan(work, function, fields, scan, scan.planes(dimensions, *dips), path, scanning)
 
 
 def _write_report(
@@ -103,9 +107,10 @@ def _write_report(
         if grid.kind == "cube":
             cells = np.delete(cells[cells[:, axis] == grid.shape[axis] // 2], axis, 1)
         amplitudes.draw_cells(first, cells)
-        top = float(np.percentile(np.nan_to_num(values.values), 99.8)) or 1
-        image = values.draw(second, cmap="magma_r", vmin=0, vmax=top)
-        figure.colorbar(image, ax=second, label="Fault likelihood", pad=0.01)
+        # Noise pushes a likelihood towards 1, where only this scale still shows the ridges.
+        heights = replace(values, values=height(values.values))
+        image = heights.draw(second, cmap="magma_r", vmin=0)
+        figure.colorbar(image, ax=second, label="−ln(1 − fault likelihood)", pad=0.01)
         report.figure(
             figure,
             f"{name} with the faults in red, and the likelihood. Layers should step across each "

@@ -13,16 +13,16 @@ from .._job import Job, Results
 from .._summary import summarise
 from ..catalogue import InputError
 from ..faults import GaussianProcess, Planes, _anomalies
-from ..faults._likelihood import from_probability
+from ..faults._likelihood import mean_on_planes
 from ..faults._ridges import Contrast
 from ..io import Raster
 from ._seismic import Steering, steer
 from ._workspace import Workspace
 from .likelihood import Scan, write_scan
 
-ANOMALIES = {2: Scan(8, 90, 20, Contrast(0.3, 0.2)), 3: Scan(45, 90, 12, Contrast(0.3, 0.2))}
+ANOMALIES = {2: Scan(8, 90, 20, Contrast(0.15, 0.24)), 3: Scan(45, 90, 12, Contrast(0.15, 0.24))}
 # Layers can be flattened only locally, so the process runs on overlapping patches. They are the
-# same on every machine, and overlap by about twice the longest lateral length.
+# same on every machine, and overlap by more than the longest lateral length.
 _PATCHES = {2: Needs((48, 40), size=(256, 64)), 3: Needs((24, 32, 32), size=(128, 64, 64))}
 _FITTING_SIZE = {2: (80, 96), 3: (48, 40, 40)}
 _FITTING_PATCHES = {2: 12, 3: 4}
@@ -130,4 +130,4 @@ def _probability_block(typical: float, _: Block, squares: Array) -> list[Array]:
 
 
 def _stack(chances: Array, seismic: Array, planes: Planes, region: Window) -> tuple[Array, Array]:
-    return from_probability(chances, planes, region, missing=np.isnan(seismic))
+    return mean_on_planes(chances, planes, region, missing=np.isnan(seismic))

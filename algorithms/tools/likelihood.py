@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -15,14 +15,16 @@ from .._job import Job, Results
 from ..attributes._discontinuity import discontinuity_reach
 from ..catalogue import InputError
 from ..faults import Planes, _likelihood
-from ..faults._ridges import RIDGES_REACH, Contrast, crests
+from ..faults._ridges import RIDGES_REACH, Contrast, crests, height
 from ..io import Raster
 from ._attitude import strike_and_dip
 from ._inputs import summary_with_data
 from ._seismic import Steering, halo, steer
 from ._workspace import Workspace
 
-CONTRAST_TAG = "SEISGIS_FAULT_CONTRAST"
+_CONTRAST_TAG = "SEISGIS_FAULT_CONTRAST"
+_DIP_MARGIN = 25
+"""Degrees by which a true fault may be gentler than the planes that found it."""
 
 
 @dataclass(frozen=True)
@@ -50,12 +52,32 @@ class Scan:
 
 def contrast_tags(contrast: Contrast) -> dict[str, str]:
     """Return the tag from which `extract_faults` learns a likelihood's scale."""
-    return {CONTRAST_TAG: json.dumps(astuple(contrast))}
+    return {_CONTRAST_TAG: json.dumps(astuple(contrast))}
+
+
+def tagged_contrast(likelihood: Raster) -> Contrast | None:
+    try:
+        return Contrast(*map(float, json.loads(likelihood.tags[_CONTRAST_TAG])))
+    except (KeyError, ValueError, TypeError):
+        return None
 
 
 # By the number of dimensions. A plane averages more samples than a line, so noise scatters less.
 SEMBLANCE = {2: Scan(55, 90, 20, Contrast(0.9, 0.09)), 3: Scan(65, 85, 20, Contrast(0.3, 0.09))}
-PROBABILITY = {2: Scan(55, 90, 8, Contrast(0.4, 1.2)), 3: Scan(55, 90, 8, Contrast(0.4, 0.7))}
+_PROBABILITY = {2: Scan(55, 90, 10, Contrast(0.4, 1.5)), 3: Scan(55, 90, 10, Contrast(0.4, 1))}
+_SURE_NETWORK = Contrast(0.4, 2)
+
+
+def network_contrast(confidence: float) -> Contrast:
+    """Return how far faults stand out in a network's output. A hesitant one is asked for less."""
+    share = float(np.clip(height(np.array(confidence)) / 1.3, 0.1, 1))
+    return replace(_SURE_NETWORK, least=share * _SURE_NETWORK.least)
+
+
+def probability_scan(probability: Raster) -> Scan:
+    scan = _PROBABILITY[len(probability.shape)]
+    share = min((tagged_contrast(probability) or _SURE_NETWORK).least / _SURE_NETWORK.least, 1)
+    return replace(scan, contrast=replace(scan.contrast, least=share * scan.contrast.least))
 
 
 def fault_likelihood(
@@ -80,7 +102,11 @@ def fault_likelihood(
             )
         function: Callable[..., tuple[Array, Array]]
         if _is_probability(raster, source, checking):
-            scan, function, fields = PROBABILITY[dimensions], _likelihood.from_probability, [raster]
+            scan, function, fields = (
+                probability_scan(raster),
+                _likelihood.from_probability,
+                [raster],
+            )
         else:
             scan, function = SEMBLANCE[dimensions], _likelihood.from_semblance
             preparing, comparing = steering.split(3, 1)
@@ -140,8 +166,9 @@ def write_scan(
     extras = extras or {}
     operation = partial(_scan_block, function, planes, list(extras.values()))
     needs = Needs(planes.reach, bytes_per_cell=24)
+    contrast = replace(scan.contrast, gentlest=max(planes.min_dip - _DIP_MARGIN, 0))
     return work.compute(
-        operation, fields, [path, *extras], feedback, needs, contrast_tags(scan.contrast)
+        operation, fields, [path, *extras], feedback, needs, contrast_tags(contrast)
     )[0]
 
 

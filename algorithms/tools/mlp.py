@@ -13,17 +13,15 @@ from ..catalogue import InputError
 from ..faults import _examples
 from ..faults._features import FEATURES_REACH, RECIPES
 from ..faults._network import Examples, FaultModel, Training, train
-from ..faults._ridges import Contrast
 from ..fusion import agreement
 from ..io import Raster
 from ._labels import open_labels
 from ._seismic import Steering, halo, steer
 from ._workspace import Workspace
 from .inversion import mean_spectrum
-from .likelihood import contrast_tags
+from .likelihood import contrast_tags, network_contrast
 
 _LARGEST_MODEL = 20 * 2**20
-_CONTRAST = Contrast(0.4, 2)
 
 
 def train_mlp(
@@ -214,7 +212,7 @@ def write_probability(
         [path],
         feedback,
         needs,
-        contrast_tags(_CONTRAST),
+        contrast_tags(network_contrast(model.confidence)),
     )[0]
 
 

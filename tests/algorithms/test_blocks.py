@@ -52,6 +52,12 @@ def test_a_block_of_a_huge_cube_fits_the_memory_limit():
         )
 
 
+def test_a_fixed_size_does_not_depend_on_the_machine(small_blocks):
+    plan = plan_blocks((300, 500), Needs(5, size=(256, 64)), 1)
+    small_blocks()
+    assert plan_blocks((300, 500), Needs(5, size=(256, 64)), 64) == plan
+
+
 def test_blocks_run_on_every_worker_at_once(monkeypatch):
     monkeypatch.setenv("SEISGIS_THREADS", "3")
     meeting = threading.Barrier(3, timeout=20)

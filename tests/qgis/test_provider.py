@@ -254,3 +254,22 @@ def test_a_rotated_map_stays_in_place_in_a_format_that_cannot_rotate(run, survey
 def test_a_format_that_would_clip_the_values_is_refused(run, survey):
     with pytest.raises(QgsProcessingException, match=r"a\.png"):
         run("extract_slice", input=survey / "cube.tif", output="a.png")
+
+
+def test_a_model_is_trained_on_lines_drawn_in_qgis_beside_a_mask(run):
+    run(
+        "synthetic_seismic",
+        salt="none",
+        samples=120,
+        crosslines=160,
+        output="a.sgy",
+        true_faults="a.tif",
+    )
+    sticks = run("extract_faults", input="a.tif", output="m.tif", lines="TEMPORARY_OUTPUT")["LINES"]
+    assert sticks.providerType() == "memory"
+    results = run("train_mlp", inputs=["a.sgy", "a.sgy"], faults=[sticks, "a.tif"], output="m.json")
+    assert results["F_MEASURE"] > 0.8
+    assert (
+        run("find_faults", input="a.sgy", method="mlp", model="m.json", output="f.tif")["COUNT"]
+        == 2
+    )
