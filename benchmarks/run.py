@@ -8,6 +8,7 @@ from pathlib import Path
 
 import bench_fault_speed
 import bench_faults
+import bench_gravity
 import bench_salt
 import bench_segy
 import bench_texture
@@ -19,6 +20,7 @@ BENCHMARKS = (
     *bench_salt.BENCHMARKS,
     *bench_faults.BENCHMARKS,
     *bench_fault_speed.BENCHMARKS,
+    *bench_gravity.BENCHMARKS,
 )
 
 

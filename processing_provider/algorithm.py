@@ -50,7 +50,7 @@ class CatalogueAlgorithm(QgsProcessingAlgorithm):
         return self._tool.group.lower().replace(" ", "_")
 
     def tags(self) -> list[str]:
-        return ["seismic", *self._tool.tags]
+        return list(self._tool.tags)
 
     def icon(self) -> QIcon:
         return QIcon(str(ICON))

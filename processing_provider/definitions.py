@@ -66,6 +66,8 @@ def _kind(parameter: catalogue.Parameter) -> tuple[type, dict[str, Any]]:
             "allowMultiple": parameter.multiple,
             "defaultValue": default,
         }
+    if isinstance(parameter, catalogue.Column):
+        return core.QgsProcessingParameterString, {}
     if isinstance(parameter, catalogue.Crs):
         return core.QgsProcessingParameterCrs, {}
     if isinstance(parameter, catalogue.RasterInput):

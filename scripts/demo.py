@@ -9,7 +9,10 @@ from pathlib import Path
 from typing import Any
 
 import build_zip
+import numpy as np
 import qgis_process
+
+from seisgis.algorithms import io
 
 Runner = Callable[..., dict[str, Any]]
 RESULTS = build_zip.ROOT / "build" / "demo"
@@ -130,7 +133,44 @@ def faults_on_a_line(run: Runner, folder: Path) -> str:
     return f"F-measure {scores['F_MEASURE']:.2f} against the true faults; open {found['REPORT']}"
 
 
-WORKFLOWS = (salt_on_a_line, maps_from_a_cube, faults_on_a_line)
+def depths_from_gravity(run: Runner, folder: Path) -> str:
+    made = run(
+        "synthetic_gravity",
+        noise=0.03,
+        regional=5,
+        output=folder / "made.tif",
+        true_source=folder / "true.gpkg",
+    )
+    grid = run("import_grid", input=made["OUTPUT"], output=folder / "gravity.tif")["OUTPUT"]
+    run(
+        "grid_stations",
+        input=_stations(grid, folder),
+        crs="EPSG:32631",
+        output=folder / "from_stations.tif",
+    )
+    residual = run("separate_regional", input=grid, output=folder / "residual.tif")["OUTPUT"]
+    run("continue_upward", input=residual, height=500, output=folder / "500_m_up.tif")
+    run("gravity_gradient", input=residual, height=300, output=folder / "gradients")
+    run("worms", input=residual, output=folder / "worms.gpkg")
+    found = run(
+        "mse_depth", input=residual, output=folder / "sources.gpkg", report=folder / "sources.html"
+    )
+    depth = f"{found['DEPTH']:,.0f} ± {found['UNCERTAINTY']:,.0f} m"
+    return f"a {found['SHAPE']} at {depth}, truly at 1,500 m; open {found['REPORT']}"
+
+
+def _stations(grid: str, folder: Path) -> Path:
+    """Write a table as a field survey of this grid would give."""
+    with io.open_raster(grid) as raster:
+        rows, columns = np.random.default_rng(0).integers(raster.shape, size=(900, 2)).T
+        table = np.column_stack(
+            [*raster.geometry.coordinates(rows, columns), raster.read()[rows, columns]]
+        )
+    np.savetxt(folder / "stations.csv", table, "%.3f", ",", header="x,y,gravity", comments="")
+    return folder / "stations.csv"
+
+
+WORKFLOWS = (salt_on_a_line, maps_from_a_cube, faults_on_a_line, depths_from_gravity)
 
 
 def main(results: Path = RESULTS) -> None:

@@ -8,10 +8,11 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 
-from . import _attributes, _faults, _fusion, _seismic, _synthetic
+from . import _attributes, _faults, _fusion, _gravity, _seismic, _synthetic
 from ._errors import InputError
 from ._parameters import (
     Choice,
+    Column,
     Crs,
     FileInput,
     FileOutput,
@@ -34,6 +35,7 @@ __all__ = [
     "TOOLS",
     "VERSION",
     "Choice",
+    "Column",
     "Crs",
     "FileInput",
     "FileOutput",
@@ -60,6 +62,7 @@ TOOLS: tuple[Tool, ...] = (
     *_attributes.TOOLS,
     *_fusion.TOOLS,
     *_faults.TOOLS,
+    *_gravity.TOOLS,
     *_synthetic.TOOLS,
 )
 

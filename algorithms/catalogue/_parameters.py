@@ -142,6 +142,19 @@ class Choice(Parameter):
 
 
 @dataclass(frozen=True)
+class Column(Parameter):
+    """A column of a table or a field of a layer."""
+
+    placeholder = "COLUMN"
+
+    def _accepts(self) -> str:
+        return "a column's name, or its number from 1"
+
+    def _convert(self, value: Any) -> str:
+        return str(value).strip()
+
+
+@dataclass(frozen=True)
 class Crs(Parameter):
     """A coordinate reference system, in any form that PROJ reads."""
 

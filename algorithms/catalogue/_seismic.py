@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ._parameters import (
     Choice,
+    Column,
     Crs,
     FileInput,
     FileOutput,
@@ -304,14 +305,12 @@ TOOLS = (
                 optional=True,
                 advanced=True,
             ),
-            Number(
+            Column(
                 "Z_COLUMN",
                 "Column of z in the table",
-                "Counted from 1. Leave it out to go by the columns' names and order.",
+                "Leave it out to go by the columns' names and order.",
                 optional=True,
                 advanced=True,
-                whole=True,
-                minimum=1,
             ),
             _NORTH_UP,
             RasterOutput("OUTPUT", "Horizon slice", "A map on the cube's grid."),

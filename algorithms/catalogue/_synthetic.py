@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from ._parameters import Choice, FileOutput, Flag, Number, RasterOutput
+from ._gravity import SHAPE_NAMES
+from ._parameters import Choice, FileOutput, Flag, Number, RasterOutput, VectorOutput
 from ._seismic import SEGY_EXTENSIONS
 from ._tool import Tool
 
@@ -22,6 +23,16 @@ def _detail(
 def _truth(name: str, label: str, help: str) -> RasterOutput:
     return RasterOutput(name, label, help, optional=True, by_default=False)
 
+
+_SEED = Number(
+    "SEED",
+    "Random seed",
+    "The same seed gives the same survey.",
+    default=0,
+    whole=True,
+    minimum=0,
+    advanced=True,
+)
 
 TOOLS = (
     Tool(
@@ -85,20 +96,84 @@ TOOLS = (
                 0,
                 360,
             ),
-            Number(
-                "SEED",
-                "Random seed",
-                "The same seed gives the same survey.",
-                default=0,
-                whole=True,
-                minimum=0,
-                advanced=True,
-            ),
+            _SEED,
             FileOutput("OUTPUT", "SEG-Y file", "The survey.", extensions=SEGY_EXTENSIONS),
             _truth("TRUE_SALT", "True salt", "A mask on the survey's grid."),
             _truth("TRUE_FAULTS", "True faults", "A mask on the survey's grid."),
             _truth("TRUE_PHASE", "True phase", "The wavelet's phase at each sample, in degrees."),
             _truth("TRUE_HORIZON", "True horizon", "For a cube, the time of one layer, in ms."),
+        ),
+    ),
+    Tool(
+        id="synthetic_gravity",
+        label="Synthetic gravity",
+        group=_GROUP,
+        module="synthetic_gravity",
+        summary="Makes the gravity of a simple body at a known depth.",
+        help="Use it to try `mse_depth`. The body lies under the middle of a grid that is at least "
+        "twelve depths wide, in the North Sea (EPSG:32631). The default is like a salt dome.",
+        tags=("model", "demo", "test", "gravity"),
+        parameters=(
+            Choice("SHAPE", "Shape", "See `mse_depth`.", default="sphere", options=SHAPE_NAMES),
+            Number(
+                "DEPTH",
+                "Depth (m)",
+                "In the sense of `mse_depth`.",
+                default=1500,
+                minimum=0.01,
+                maximum=1e5,
+            ),
+            Number(
+                "AMPLITUDE",
+                "Amplitude (mGal)",
+                "Negative for a light body such as salt.",
+                default=-8,
+            ),
+            Number(
+                "NOISE",
+                "Noise",
+                "Uniform noise of up to this share of the amplitude, either way.",
+                default=0,
+                minimum=0,
+                maximum=10,
+            ),
+            _detail(
+                "REGIONAL",
+                "Regional (mGal)",
+                "How much a plane rises from west to east.",
+                0,
+                -1e4,
+                1e4,
+            ),
+            _detail(
+                "STRIKE", "Strike (degrees)", "Of a long body, clockwise from north.", 30, 0, 360
+            ),
+            Number(
+                "CELL_SIZE",
+                "Cell size (m)",
+                "Leave it out for a tenth of the depth.",
+                optional=True,
+                advanced=True,
+                minimum=0.001,
+            ),
+            _SEED,
+            RasterOutput("OUTPUT", "Gravity", "In mGal."),
+            FileOutput(
+                "PROFILE",
+                "Profile",
+                "A table of distance and gravity across the body.",
+                optional=True,
+                by_default=False,
+                extensions=("csv",),
+            ),
+            VectorOutput(
+                "TRUE_SOURCE",
+                "True source",
+                "A point with the depth and shape.",
+                optional=True,
+                by_default=False,
+                geometry="point",
+            ),
         ),
     ),
 )

@@ -79,6 +79,20 @@ def step_lengths(x: Array, y: Array, crs: CRS | None) -> Array:
     return np.hypot(np.diff(x), np.diff(y)) * metres_per_unit(crs)
 
 
+def ground_scale(x: float, y: float, crs: CRS | None) -> Array:
+    """Return the metres on the ground in one unit of x and one of y, at a place.
+
+    A projection's own unit is believed unless it is off by over 1%, as in Web Mercator.
+    """
+    nominal = np.full(2, metres_per_unit(crs))
+    if not crs:
+        return nominal
+    step, degrees = 1e-4 if crs.is_geographic else 10, CRS.from_epsg(4326)
+    corner = reproject(np.array([x + step, x, x]), np.array([y, y, y + step]), crs, degrees)
+    true = step_lengths(*corner, degrees) / step
+    return true if crs.is_geographic or (np.abs(true / nominal - 1) > 0.01).any() else nominal
+
+
 def local_utm(longitude: float, latitude: float) -> CRS:
     """Return the WGS 84 UTM zone of a place."""
     zone = int((longitude + 180) // 6) % 60 + 1

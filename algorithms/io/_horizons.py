@@ -11,18 +11,16 @@ from ..catalogue import InputError
 from ._crs import reproject
 from ._geometry import Axis, Geometry
 from ._sampling import is_inside
-from ._tables import Table, read_table
+from ._tables import X_NAMES, Y_NAMES, Table, read_table
 
 _INLINE = ("inline", "iline", "il", "inl", "inlineno")
 _CROSSLINE = ("crossline", "xline", "xl", "crl", "crosslineno")
-_X = ("x", "easting", "east", "cdpx", "utmx", "xcoord", "longitude", "lon")
-_Y = ("y", "northing", "north", "cdpy", "utmy", "ycoord", "latitude", "lat")
 _TIME = ("twt", "time", "t")
 _DEPTH = ("depth", "tvdss", "tvd", "elevation")
 
 
 def read_horizon(
-    path: Path, cube: Geometry, crs: CRS | None, z_column: int | None, feedback: Feedback
+    path: Path, cube: Geometry, crs: CRS | None, z_column: str | None, feedback: Feedback
 ) -> Array:
     """Return the table's z for each of the cube's bins, and NaN where it has none."""
     table = read_table(path)
@@ -33,7 +31,7 @@ def read_horizon(
         )
     pair, rows, columns, used = _find_positions(table, cube, crs)
     z = _find_z(table, used, cube.samples.unit, z_column, feedback)
-    names = [table.names[i] if table.names else f"column {i + 1}" for i in (*pair, z)]
+    names = [table.title(index) for index in (*pair, z)]
     feedback.info(f"The horizon is placed by {names[0]} and {names[1]}, with z from {names[2]}.")
     placed = ~(np.isnan(rows) | np.isnan(columns))
     if unplaced := np.count_nonzero(~placed):
@@ -43,13 +41,9 @@ def read_horizon(
     return _grid(rows, columns, depths, cube.shape[1:])
 
 
-def _find_z(table: Table, used: set[int], unit: str, chosen: int | None, feedback: Feedback) -> int:
+def _find_z(table: Table, used: set[int], unit: str, chosen: str | None, feedback: Feedback) -> int:
     if chosen is not None:
-        if chosen - 1 not in table.numeric:
-            raise InputError(
-                f"`Z_COLUMN` is {chosen}, but that column of {table.path} holds no numbers."
-            )
-        return chosen - 1
+        return table.choose(chosen, "Z_COLUMN")
     fitting, unfitting = (_TIME, _DEPTH) if unit == "ms" else (_DEPTH, _TIME)
     for names in (fitting, ("z",)):
         if (named := table.find(*names)) is not None:
@@ -104,7 +98,7 @@ def _find_positions(
         ((first, second), convert)
         for first, second, convert in (
             (table.find(*_INLINE), table.find(*_CROSSLINE), as_lines),
-            (table.find(*_X), table.find(*_Y), as_map),
+            (table.find(*X_NAMES), table.find(*Y_NAMES), as_map),
         )
         if first is not None and second is not None
     ]

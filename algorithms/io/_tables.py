@@ -18,6 +18,8 @@ from ..catalogue import InputError
 
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _COMMENTS = ("#", "!", "//", "%")
+X_NAMES = ("x", "easting", "east", "cdpx", "utmx", "utme", "xcoord", "longitude", "lon", "long")
+Y_NAMES = ("y", "northing", "north", "cdpy", "utmy", "utmn", "ycoord", "latitude", "lat")
 _LINES_TO_JUDGE = 500
 _NULL_WORDS = {
     "",
@@ -53,6 +55,8 @@ class Table:
     path: Path
     names: list[str]
     """The header, or nothing if there is none."""
+    units: list[str]
+    """The row of units under the header, if there is one."""
     numeric: list[int]
     """The columns that hold numbers."""
     _rows: list[list[str]]
@@ -62,12 +66,32 @@ class Table:
 
     def find(self, *names: str) -> int | None:
         """Return the column with one of these names, ignoring case, punctuation and units."""
-        plain = [re.sub(r"[(\[].*|[\W_]", "", name.lower()) for name in self.names]
-        for suffix in ("", "m", "ms", "km", "ft"):
+        plain = [_plain_name(name) for name in self.names]
+        for suffix in ("", "m", "ms", "km", "ft", "mgal"):
             for name in names:
                 if name + suffix in plain and plain.index(name + suffix) in self.numeric:
                     return plain.index(name + suffix)
         return None
+
+    def choose(self, chosen: str, parameter: str) -> int:
+        """Return the column that a user named, or numbered from 1."""
+        names = [name.casefold() for name in self.names]
+        if chosen.casefold() in names:
+            index: int | None = names.index(chosen.casefold())
+        else:
+            index = int(chosen) - 1 if chosen.isdecimal() else self.find(_plain_name(chosen))
+        if index is None or index not in self.numeric:
+            raise InputError(
+                f"`{parameter}` is '{chosen}', but the columns of numbers in {self.path} are "
+                f"{', '.join(map(self.title, self.numeric))}. Choose one of those."
+            )
+        return index
+
+    def title(self, index: int) -> str:
+        return (self.names[index] if self.names else "") or f"column {index + 1}"
+
+    def unit(self, index: int) -> str:
+        return self.units[index] if index < len(self.units) else ""
 
     def column(self, index: int) -> Array:
         """Return a column as float64, with NaN for blanks and the usual null values."""
@@ -138,7 +162,7 @@ def read_table(path: Path) -> Table:
     if not marks and delimiter == ";":
         decimal = "," if any("," in cell for row in sample for cell in row) else None
     above = [line.lstrip(" #!/%") for number, line in lines if number < numbers[0]]
-    return Table(path, _header(above, delimiter, numeric, width), numeric, rows, numbers, decimal)
+    return Table(path, *_header(above, delimiter, numeric, width), numeric, rows, numbers, decimal)
 
 
 def _data_rows(
@@ -172,6 +196,10 @@ def _data_rows(
                 f"{width}, so its columns cannot be told apart. Correct that line."
             )
     return [body[n][0] for n in kept], [rows[n] for n in kept]
+
+
+def _plain_name(name: str) -> str:
+    return re.sub(r"[(\[].*|[\W_]", "", name.lower())
 
 
 def _text(path: Path) -> str:
@@ -245,13 +273,18 @@ def _decimal_mark(text: str) -> str | None:
     return next((mark for mark, pattern in _DECIMAL.items() if pattern.fullmatch(text)), None)
 
 
-def _header(above: list[str], delimiter: str, numeric: list[int], width: int) -> list[str]:
-    """Return the last line above the data that names every column, passing over units."""
+def _header(
+    above: list[str], delimiter: str, numeric: list[int], width: int
+) -> tuple[list[str], list[str]]:
+    """Return the last line above the data that names every column, and any line of units."""
+    units: list[str] = []
     for row in reversed(list(_split(above, delimiter))):
-        if delimiter == " ":  # `x (m)` is one name.
-            row = [cell for cell in row if not cell.startswith(("(", "["))]
+        if delimiter == " " and len(row) > width:  # `x (m)` is one name.
+            row = re.split(r" (?![(\[])", " ".join(row))
         if numeric[-1] < len(row) and not any(row[width:]):
             names = [row[index] for index in numeric]
-            if all(names) and not all(map(_UNIT.fullmatch, names)):
-                return row
-    return []
+            if all(map(_UNIT.fullmatch, names)):
+                units = units or row
+            elif all(names[1:]):  # A table saved with its row numbers has no name for them.
+                return row, units
+    return [], units

@@ -4,7 +4,7 @@ import numpy as np
 
 from .._arrays import Array
 from ..io import Geometry
-from ..io._crs import step_lengths
+from ..io._crs import ground_scale
 from ..io._geometry import UNPLACED
 
 _METRES = {"m": 1, "ft": 0.3048}
@@ -18,17 +18,19 @@ def is_placed(grid: Geometry) -> bool:
     return bool(grid.crs) or not (numbered or grid.transform == UNPLACED or grid.kind == "image")
 
 
+def ground_steps(grid: Geometry) -> Array:
+    """Return the metres (east, north) from row to row and from column to column, mid-map."""
+    x, y = (float(each) for each in grid.coordinates(grid.shape[-2] / 2, grid.shape[-1] / 2))
+    t = grid.transform
+    return np.array([[t.b, t.e], [t.a, t.d]]) * ground_scale(x, y, grid.crs)
+
+
 def map_gradient(grid: Geometry, by_row: Array, by_column: Array) -> tuple[Array, Array]:
     """Turn changes per row and per column of a map into changes per metre east and north."""
-    x, y = (float(each) for each in grid.coordinates(grid.shape[-2] / 2, grid.shape[-1] / 2))
     east, north = (
-        step_lengths(np.array([x + 1e-3, x, x]), np.array([y, y, y + 1e-3]), grid.crs) / 1e-3
+        a * by_row + b * by_column for a, b in np.linalg.inv(ground_steps(grid)).tolist()
     )
-    inverse = ~grid.transform
-    return (
-        (by_column * inverse.a + by_row * inverse.d) / east,
-        (by_column * inverse.b + by_row * inverse.e) / north,
-    )
+    return east, north
 
 
 def azimuth(east: Array, north: Array) -> Array:

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+from rasterio.crs import CRS
 
 from .._arrays import Array, Window
 from .._blocks import Block, Needs, run_blocks
@@ -11,8 +12,10 @@ from .._summary import Summary, summarise
 from ..attributes._mutes import live_range
 from ..catalogue import InputError
 from ..io import Raster, open_raster
+from ..io._crs import reproject
 from ..io._views import View, aligned
 
+VECTOR_SUFFIXES = (".gpkg", ".shp", ".geojson", ".json", ".fgb", ".gml", ".kml", ".sqlite")
 _MOST_CLASSES = 256
 
 
@@ -106,3 +109,28 @@ class WithoutMutes(View):
 
 def _live_range(_: Block, seismic: Array) -> tuple[Array, Array]:
     return live_range(seismic)
+
+
+def line_vertices(path: Path, crs: CRS | None) -> tuple[Array, Array]:
+    """Return the x and y, in `crs`, of the one line in a layer."""
+    import shapely
+
+    from ..io._vectors import read_features
+
+    features = read_features(path)
+    if (shapely.get_dimensions(features.geometries) != 1).any():
+        raise InputError(f"{path} does not hold lines. Set `LINE` to a line layer.")
+    parts = shapely.get_parts(features.geometries)
+    if len(parts) > 1:
+        parts = shapely.get_parts(
+            shapely.line_merge(shapely.multilinestrings(parts), directed=True)
+        )
+    if len(parts) > 1:
+        raise InputError(
+            f"{path} holds {len(parts)} separate lines, and one is needed. Select one and "
+            "use 'Selected features only', or save it as a layer of its own."
+        )
+    if not shapely.length(parts).any():
+        raise InputError(f"The line in {path} has no length. Draw it again.")
+    x, y = shapely.get_coordinates(parts).T
+    return reproject(x, y, features.crs, crs)

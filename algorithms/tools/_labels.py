@@ -10,17 +10,16 @@ from ..io import Geometry, Raster
 from ..io._crs import reproject
 from ..io._geometry import UNPLACED
 from ..io._sampling import is_inside
-from ._inputs import open_mask
+from ._inputs import VECTOR_SUFFIXES, open_mask
 from ._workspace import Workspace
 
-_VECTOR_SUFFIXES = (".gpkg", ".shp", ".geojson", ".json", ".fgb", ".gml", ".kml", ".sqlite")
 _POINT_HEIGHT = 2
 """A point stands for this many samples above and below it too, as faults are steep."""
 _CLEAR_RADIUS = 3
 
 
 def open_labels(work: Workspace, path: Path, seismic: Raster) -> Raster:
-    if path.suffix.lower() in _VECTOR_SUFFIXES:
+    if path.suffix.lower() in VECTOR_SUFFIXES:
         return _Picks(path, seismic, work)
     return open_mask(work.open(path), seismic, work.job.feedback.split(0, 1)[0])
 

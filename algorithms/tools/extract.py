@@ -4,14 +4,13 @@ from pathlib import Path
 
 import numpy as np
 
-from .._arrays import Array
 from .._blocks import Needs
 from .._job import Job, Results
 from ..catalogue import InputError
 from ..io import Axis, Raster, _views
-from ..io._crs import reproject, step_lengths
+from ..io._crs import step_lengths
 from ..io._sampling import is_inside
-from ._inputs import open_cube
+from ._inputs import line_vertices, open_cube
 from ._outputs import save
 
 _MOST_TRACES = 200_000
@@ -57,7 +56,7 @@ def extract_line(
 ) -> Results:
     with open_cube(input, job.feedback) as cube:
         grid = cube.geometry
-        x, y = _vertices(line, cube)
+        x, y = line_vertices(line, grid.crs)
         distances = np.r_[0, np.cumsum(step_lengths(x, y, grid.crs))]
         missed = InputError(
             f"The line in {line} does not cross the traces of {input}. Draw it over the survey, "
@@ -81,27 +80,3 @@ def extract_line(
         if not save(job, _views.CubeSection(cube, track), output, job.feedback, needs):
             raise missed
     return {}
-
-
-def _vertices(path: Path, cube: Raster) -> tuple[Array, Array]:
-    import shapely
-
-    from ..io._vectors import read_features
-
-    features = read_features(path)
-    if (shapely.get_dimensions(features.geometries) != 1).any():
-        raise InputError(f"{path} does not hold lines. Set `LINE` to a line layer.")
-    parts = shapely.get_parts(features.geometries)
-    if len(parts) > 1:
-        parts = shapely.get_parts(
-            shapely.line_merge(shapely.multilinestrings(parts), directed=True)
-        )
-    if len(parts) > 1:
-        raise InputError(
-            f"{path} holds {len(parts)} separate lines, and a section follows one. Select one and "
-            "use 'Selected features only', or save it as a layer of its own."
-        )
-    if not shapely.length(parts).any():
-        raise InputError(f"The line in {path} has no length. Draw it again.")
-    x, y = shapely.get_coordinates(parts).T
-    return reproject(x, y, features.crs, cube.geometry.crs)

@@ -29,7 +29,7 @@ def extract_horizon(
     below: float,
     statistic: str,
     table_crs: str | None,
-    z_column: int | None,
+    z_column: str | None,
     north_up: bool,
     output: Path,
 ) -> Results:
