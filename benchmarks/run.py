@@ -9,6 +9,7 @@ from pathlib import Path
 import bench_fault_speed
 import bench_faults
 import bench_gravity
+import bench_phase
 import bench_salt
 import bench_segy
 import bench_texture
@@ -21,6 +22,7 @@ BENCHMARKS = (
     *bench_faults.BENCHMARKS,
     *bench_fault_speed.BENCHMARKS,
     *bench_gravity.BENCHMARKS,
+    *bench_phase.BENCHMARKS,
 )
 
 

@@ -133,6 +133,19 @@ def faults_on_a_line(run: Runner, folder: Path) -> str:
     return f"F-measure {scores['F_MEASURE']:.2f} against the true faults; open {found['REPORT']}"
 
 
+def phase_of_a_line(run: Runner, folder: Path) -> str:
+    line = run("synthetic_seismic", salt="none", samples=800, output=folder / "line.sgy")["OUTPUT"]
+    turned = run("rotate_phase", input=line, angle=50, output=folder / "turned.tif")["OUTPUT"]
+    found = run(
+        "correct_phase",
+        input=turned,
+        output=folder / "corrected.tif",
+        phase=folder / "phase.tif",
+        report=folder / "phase.html",
+    )
+    return f"{found['MEAN_PHASE']:.0f}° found where 50° was put in; open {found['REPORT']}"
+
+
 def depths_from_gravity(run: Runner, folder: Path) -> str:
     made = run(
         "synthetic_gravity",
@@ -170,7 +183,13 @@ def _stations(grid: str, folder: Path) -> Path:
     return folder / "stations.csv"
 
 
-WORKFLOWS = (salt_on_a_line, maps_from_a_cube, faults_on_a_line, depths_from_gravity)
+WORKFLOWS = (
+    salt_on_a_line,
+    maps_from_a_cube,
+    faults_on_a_line,
+    phase_of_a_line,
+    depths_from_gravity,
+)
 
 
 def main(results: Path = RESULTS) -> None:

@@ -20,6 +20,14 @@ def power_spectrum(seismic: Array) -> Array:
     return (np.abs(fft.rfft(traces, padded_length(len(seismic)), axis=0)) ** 2).sum(axis=1)
 
 
+def dominant_period(power: Array) -> float:
+    """Return the wavelet's period in samples, from the middle of the power that is above noise."""
+    # White noise is a floor under the whole spectrum, and would raise its middle.
+    signal = np.maximum(power - np.percentile(power, 25), 0) ** 2
+    middle = np.sum(signal * np.linspace(0, 0.5, len(power))) / (signal.sum() or 1)
+    return float(1 / np.clip(middle, 2 / len(power), 0.5))
+
+
 def inversion_operator(
     power: Array, exponent: float, band: tuple[float | None, float | None]
 ) -> Array:

@@ -21,7 +21,7 @@ _GHOST = 0.35
 """Near a source, an ill-fitting anomaly under this share of its size is its own misfit."""
 _ABOVE_NOISE, _FAINTEST = 5, 0.04
 _LEAST_SIGNIFICANCE = 7
-_ROUNDS, _NEIGHBOURS = 8, 4
+_ROUNDS, _NEIGHBOURS = 12, 4
 
 
 @dataclass(frozen=True)
@@ -166,7 +166,7 @@ def _settle(
             each.fit = best_fit(survey, own, starts, each.seed.width) or each.fit
             remainder = _subtract(survey, own, each)
         settled = np.allclose([each.fit.source.depth for each in group], depths, rtol=1e-3)
-        if settled or sum(each.fit.misfit for each in group) > 0.9 * misfits.sum() > 0:
+        if settled or sum(each.fit.misfit for each in group) > 0.97 * misfits.sum() > 0:
             break
     grown = (
         abs(new.fit.source.amplitude) > 3 * abs(old.fit.source.amplitude)

@@ -13,21 +13,21 @@ from ..io._views import View
 from ._inputs import WithoutMutes, varying_summary
 from ._workspace import Workspace
 
-_FEWEST_SAMPLES, _FEWEST_TRACES = 8, 3
+_FEWEST_SAMPLES = 8
 
 
 class Standardised(View):
-    def __init__(self, seismic: Raster, feedback: Feedback) -> None:
+    def __init__(self, seismic: Raster, feedback: Feedback, fewest_traces: int = 3) -> None:
         grid = seismic.geometry
         if grid.kind == "map":
             raise InputError(
                 f"{seismic.path} is a map, and this tool works down the traces. Run it on the "
                 "cube, then take a slice of the result with `extract_slice`."
             )
-        if grid.shape[0] < _FEWEST_SAMPLES or min(grid.shape[1:]) < _FEWEST_TRACES:
+        if grid.shape[0] < _FEWEST_SAMPLES or min(grid.shape[1:]) < fewest_traces:
             raise InputError(
                 f"{seismic.path} is {' × '.join(map(str, grid.shape))} cells, and at least "
-                f"{_FEWEST_SAMPLES} samples by {_FEWEST_TRACES} traces are needed. Give more data."
+                f"{_FEWEST_SAMPLES} samples by {fewest_traces} traces are needed. Give more data."
             )
         muting, measuring = feedback.split(1, 1)
         super().__init__(WithoutMutes(seismic, muting), grid)

@@ -9,6 +9,7 @@ from .._arrays import Array
 from .._blocks import Block, Needs, run_blocks
 from .._feedback import Feedback
 from .._job import Job, Results
+from ..attributes._inversion import dominant_period
 from ..catalogue import InputError
 from ..faults import _examples
 from ..faults._features import FEATURES_REACH, RECIPES
@@ -180,9 +181,7 @@ def read_model(path: Path) -> FaultModel:
 def synthetic_model(steering: Steering, feedback: Feedback) -> FaultModel:
     """Train on synthetic faults that are seen through a wavelet like that of the data."""
     measuring, making, training = feedback.split(1, 4, 3)
-    power = mean_spectrum(steering.balanced, measuring)
-    # The median of a Ricker wavelet's power is close to its peak, and steadier in noise.
-    cycles = 0.5 * int(np.searchsorted(np.cumsum(power), power.sum() / 2)) / (len(power) - 1)
+    cycles = 1 / dominant_period(mean_spectrum(steering.balanced, measuring))
     dimensions, parts = len(steering.balanced.shape), []
     for examples in _examples.synthetic_examples(dimensions, cycles, "extended"):
         parts.append(examples)

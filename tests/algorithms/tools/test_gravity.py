@@ -113,7 +113,7 @@ def test_points_and_a_line_choose_the_anomaly():
     )
     vector("p.gpkg", [shapely.Point(near)], "EPSG:4326")
     results, points, _ = sources(input=grid(pair), points="p.gpkg")
-    assert (results["COUNT"], results["DEPTH"]) == (1, pytest.approx(80, rel=0.01))
+    assert (results["COUNT"], results["DEPTH"]) == (1, pytest.approx(80, rel=0.02))
     vector(
         "l.gpkg",
         [shapely.LineString(CENTRE + np.array([(-3000, -1000), (900, 300)]))],

@@ -1,0 +1,58 @@
+"""Sections of known phase, and the published equations solved directly."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import ndimage, signal, sparse
+from scipy.sparse.linalg import splu
+
+from seisgis.algorithms._arrays import Array
+
+
+def turned(values: Array, degrees: Array | float) -> Array:
+    quadrature = signal.hilbert(values, 2 * len(values), axis=0).imag[: len(values)]
+    return values * np.cos(np.radians(degrees)) + quadrature * np.sin(np.radians(degrees))
+
+
+def section(
+    seed: int,
+    shape: tuple[int, int] = (1000, 200),
+    density: float = 0.1,
+    signal_to_noise: float = 4,
+    swing: float = 60,
+) -> tuple[Array, Array]:
+    """Return independent traces of sparse reflections under a 30 Hz wavelet, and their phase.
+
+    The phase goes through one cycle down the section, and half a cycle across it.
+    """
+    random = np.random.default_rng(seed)
+    reflectivity = random.normal(size=shape) * (random.random(shape) < density)
+    squared = (np.pi * 0.12 * np.arange(-30, 31)) ** 2
+    clean = ndimage.convolve1d(reflectivity, (1 - 2 * squared) * np.exp(-squared), 0)
+    sample, trace = np.indices(shape)
+    phase = swing * np.sin(2 * np.pi * (sample / shape[0] + trace / shape[1] / 2))
+    noise = random.normal(0, signal_to_noise**-0.5, shape)
+    return (turned(clean / clean.std(), phase) + noise).astype(np.float32), phase
+
+
+def direct_kurtosis(
+    values: Array, degrees: Sequence[float], lengths: Sequence[float], order: int = 1
+) -> Array:
+    """Return the local kurtosis of a section by one sparse LU for each angle."""
+    differences = [sparse.csr_array(np.diff(np.eye(n), order, axis=0)) for n in values.shape]
+    down, across = (
+        each.T @ each * n ** (2 * order) for each, n in zip(differences, lengths, strict=True)
+    )
+    roughness = sparse.kronsum(across, down)
+    found = []
+    for angle in degrees:
+        x = turned(values / np.sqrt(np.mean(values**2)), angle).ravel()
+        factors = splu(sparse.csc_array(sparse.diags(x**2) + roughness))
+        b, d = factors.solve(np.column_stack([np.ones(len(x)), x**4])).T
+        found.append((b * d - 3).reshape(values.shape))
+    return np.array(found)
+
+
+def error(found: Array, truth: Array) -> float:
+    """Return the mean difference in degrees. A flipped polarity counts in full."""
+    return float(np.nanmean(np.abs(found - truth)))
