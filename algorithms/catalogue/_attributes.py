@@ -217,8 +217,8 @@ TOOLS = (
         module="structure",
         summary="Removes noise along the layers, and sharpens the breaks at faults.",
         help="Unbroken layers get a median filter that follows their dip. Near a break, samples "
-        "are "
-        "replaced from the better side. Use it for a clearer picture, or before `discontinuity`.",
+        "are replaced from the better side. Use it for a clearer picture, or before "
+        "`discontinuity`.",
         tags=("filter", "median", "denoise", "diffusion", "structure-oriented"),
         parameters=(
             SEISMIC,

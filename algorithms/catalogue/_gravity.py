@@ -204,9 +204,8 @@ TOOLS = (
         module="worms",
         summary="Draws the edges of gravity sources at a series of heights.",
         help="A worm follows the steepest gravity gradient. Low worms trace shallow contacts, and "
-        "those "
-        "that last to great heights mark large, deep ones. Worms that shift sideways with height "
-        "show a contact that dips that way.",
+        "those that last to great heights mark large, deep ones. Worms that shift sideways with "
+        "height show a contact that dips that way.",
         tags=("gravity", "multiscale edges", "wavelet", "contact", "lineament"),
         parameters=(
             _GRID,

@@ -40,12 +40,17 @@ class Cells:
         growth = 1.0
         while True:
             size = tuple(max(round(growth * n / _CELLS_PER_LENGTH), 1) for n in self.lengths)
-            if (
-                math.prod(-(-n // each) for n, each in zip(self.shape, size, strict=True))
-                <= _MOST_CELLS
-            ):
+            if math.prod(self._counts(size)) <= _MOST_CELLS:
                 return size
             growth *= 1.2
+
+    @property
+    def counts(self) -> tuple[int, ...]:
+        """How many cells there are along each axis."""
+        return self._counts(self.size)
+
+    def _counts(self, size: Sequence[int]) -> tuple[int, ...]:
+        return tuple(-(-n // each) for n, each in zip(self.shape, size, strict=True))
 
     @property
     def lengths_in_cells(self) -> list[float]:

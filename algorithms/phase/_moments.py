@@ -43,9 +43,10 @@ def balanced(seismic: Array, gains: Array, period: float) -> Array:
     The gain follows the envelope, which turning the phase does not change.
     """
     width = 2 * round(_GAIN_PERIODS * period / 2) + 1
-    live = np.nan_to_num(seismic) != 0
+    sizes = np.abs(np.nan_to_num(seismic))
+    live = sizes != 0
     share = np.maximum(_smoothed(live.astype(np.float32), width), 1e-6)
-    values = seismic / (np.abs(np.nan_to_num(seismic)).max(axis=0) + 1e-30)
+    values = seismic / (sizes.max(axis=0) + 1e-30)
 
     # Sharpening would spread an outstanding event far along the trace, so that is muted first.
     energy = np.maximum(_smoothed(np.abs(analytic(values)) ** 2, 2 * round(period) + 1), 1e-12)

@@ -113,9 +113,7 @@ def _moments(
     size = cells.size
     traces = (_SAMPLES_AT_ONCE / seismic.shape[0]) ** (1 / (len(size) - 1))
     needs = Needs(size=(seismic.shape[0], *(max(round(traces / n), 1) * n for n in size[1:])))
-    sums = np.empty(
-        (6, *(-(-n // each) for n, each in zip(seismic.shape, size, strict=True))), np.complex64
-    )
+    sums = np.empty((6, *cells.counts), np.complex64)
     for block, part in run_blocks(
         partial(_moments_block, size, gains, period), [seismic], feedback, needs
     ):
