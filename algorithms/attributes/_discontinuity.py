@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._arrays import Array
-from ._filters import correlate, ratio, zeroed
+from ._filters import correlate, ratio, where_known, zeroed
 from ._slopes import STEEPEST, displaced, neighbourhood, steered
 
 _LAGS = (-2, -1, 0, 1, 2)
@@ -23,7 +23,7 @@ def similarity(seismic: Array, slopes: Sequence[Array], window: int = 9) -> Arra
         x, y = _paired(seismic, steered(seismic, slopes, offset))
         apart, *sizes = (np.sqrt(_sum(each * each, window)) for each in (x - y, x, y))
         lowest = np.fmin(lowest, 1 - ratio(apart, sizes[0] + sizes[1], np.nan))
-    return _where_known(lowest, seismic)
+    return where_known(lowest, seismic)
 
 
 def coherence(seismic: Array, slopes: Sequence[Array], window: int = 9) -> Array:
@@ -39,7 +39,7 @@ def coherence(seismic: Array, slopes: Sequence[Array], window: int = 9) -> Array
             previous = _best_correlation(seismic, -slope, [-step for step in offset], window)
             best = np.where(np.isnan(best), previous, best)
         product *= np.clip(best, 0, 1)
-    return _where_known(product ** (1 / len(slopes)), seismic)
+    return where_known(product ** (1 / len(slopes)), seismic)
 
 
 def _best_correlation(seismic: Array, drop: Array, offset: Sequence[int], window: int) -> Array:
@@ -59,7 +59,7 @@ def semblance(seismic: Array, slopes: Sequence[Array], window: int = 9) -> Array
 def variance(seismic: Array, slopes: Sequence[Array], window: int = 9) -> Array:
     """Return the variance among a trace and its neighbours over their energy: 1 − semblance."""
     unshared, energy = (_sum(each, window) for each in unshared_energy(seismic, slopes))
-    return _where_known(np.clip(ratio(unshared, energy, np.nan), 0, 1), seismic)
+    return where_known(np.clip(ratio(unshared, energy, np.nan), 0, 1), seismic)
 
 
 def unshared_energy(seismic: Array, slopes: Sequence[Array]) -> tuple[Array, Array]:
@@ -100,7 +100,7 @@ def enhance_faults(
         value, quality = steered(median, slopes, offset), steered(own, slopes, offset)
         better = (own < threshold) & (quality > best) & ~np.isnan(value)
         enhanced, best = np.where(better, value, enhanced), np.where(better, quality, best)
-    return _where_known(enhanced, seismic)
+    return where_known(enhanced, seismic)
 
 
 def _axial(dimensions: int) -> list[tuple[int, ...]]:
@@ -114,7 +114,3 @@ def _paired(first: Array, second: Array) -> tuple[Array, Array]:
 
 def _sum(values: Array, window: int) -> Array:
     return correlate(values, np.ones(window), 0)
-
-
-def _where_known(values: Array, seismic: Array) -> Array:
-    return np.where(np.isnan(seismic), np.float32(np.nan), values)

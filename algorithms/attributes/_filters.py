@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from numba import njit
+from scipy import ndimage
 
 from .._arrays import Array
 
@@ -43,6 +44,36 @@ def local_mean(values: Array, sigmas: Sequence[float]) -> Array:
     """Return the Gaussian-weighted mean of the cells that have data; NaN where none is in reach."""
     known = ~np.isnan(values)
     return ratio(smooth(zeroed(values), sigmas), smooth(known, sigmas), np.nan)
+
+
+def box_sum(values: Array, window: int) -> Array:
+    """Return the sum over a square or cube, with zeros beyond the edges."""
+    # A running sum would be rounded differently in each block.
+    for axis in range(values.ndim):
+        values = correlate(values, np.ones(window), axis)
+    return values
+
+
+def box_mean(values: Array, window: int) -> Array:
+    """Return the mean of the cells in a square or cube that have data, or NaN."""
+    return ratio(box_sum(zeroed(values), window), box_sum(~np.isnan(values), window), np.nan)
+
+
+def highest(values: Array, size: int | Sequence[int]) -> Array:
+    """Return the largest of the cells in a box that have data, or NaN."""
+    found = ndimage.maximum_filter(np.fmax(values, -np.inf), size, mode="nearest")
+    found[found == -np.inf] = np.nan
+    return found
+
+
+def lowest(values: Array, size: int | Sequence[int]) -> Array:
+    """Return the smallest of the cells in a box that have data, or NaN."""
+    return -highest(-values, size)
+
+
+def where_known(values: Array, source: Array) -> Array:
+    """Return the values, with NaN wherever `source` has it."""
+    return np.where(np.isnan(source), np.float32(np.nan), values)
 
 
 def zeroed(values: Array) -> Array:

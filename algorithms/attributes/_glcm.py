@@ -9,6 +9,8 @@ from .._arrays import Array, Window
 from .._blocks import whole_window
 from ..catalogue import InputError
 from ..catalogue._attributes import GLCM_ATTRIBUTES, GLCM_DIRECTIONS, PUBLISHED_GLCM_ATTRIBUTES
+from ._scan import INTERPOLATION_REACH, STEPS, upsampled
+from ._slopes import STEEPEST
 
 LARGEST_WINDOW = 81
 """Beyond this, the kernel's 16-bit counts could overflow in a cube."""
@@ -35,6 +37,7 @@ def glcm(
     directions: Sequence[str] = GLCM_DIRECTIONS,
     distance: int = 1,
     region: Window | None = None,
+    slopes: Sequence[Array] | None = None,
 ) -> dict[str, Array]:
     """Return texture attributes, by name, of grey levels from `quantise` in 2D or 3D.
 
@@ -49,11 +52,15 @@ def glcm(
         correlation    Σ(i − μ)(j − μ) p / variance, or 1 in a flat window
         cluster_prominence               Σ(i + j − 2μ)⁴ p
 
+    With `slopes`, one for each lateral axis, the window and its pairs follow the layers: each of
+    its rows (in a cube, slices) is tilted to the slope where it crosses the middle trace. Slopes
+    are rounded to quarters of a sample, and levels between samples are interpolated.
+
     With `region`, only that part is computed and returned.
     """
     _check(grey, attributes, levels, window, directions, distance)
     region = region or whole_window(grey.shape)
-    offsets = _offsets(grey.ndim, directions) * distance
+    offsets = pair_offsets(grey.ndim, directions) * distance
     if grey.ndim == 2:  # A cube that is one cell thick.
         offsets = np.pad(offsets, ((0, 0), (1, 0)))
     volume = np.maximum(grey, -1, dtype=np.int16, casting="unsafe", order="C")
@@ -62,15 +69,65 @@ def glcm(
 
     out = {name: np.empty(np.diff(bounds).ravel(), np.float32) for name in attributes}
     needs_bins = bool({"energy", "entropy"} & set(attributes))
-    planes = _window_sums(volume, levels, offsets, window // 2, bounds, needs_bins)
+    if slopes is None:
+        planes = _window_sums(volume, levels, offsets, window // 2, bounds, needs_bins)
+    else:
+        planes = _tilted_sums(grey, slopes, levels, offsets, window // 2, region)
+    # Tilted windows slide down the traces, so a cube's planes are then its inlines.
+    axis = int(slopes is not None and grey.ndim == 3)
     for plane, sums in enumerate(planes):
         for name, values in _attributes(*sums, levels).items():
             if name in out:
-                out[name][plane] = values
+                out[name].swapaxes(0, axis)[plane] = values
     missing = grey[region] < 0
     return {
         name: np.where(missing, np.nan, each.reshape(missing.shape)) for name, each in out.items()
     }
+
+
+def tilted_reach(window: int, dimensions: int) -> tuple[int, int]:
+    """Return how far `glcm` looks along slopes, in samples and in traces."""
+    radius = window // 2
+    return radius + (dimensions - 1) * radius * int(STEEPEST) + INTERPOLATION_REACH, radius
+
+
+def _tables(levels: int, most_pairs: int) -> tuple[Array, Array, Array]:
+    """Return the bin of each pair of levels, the terms of each bin, and n ln n for each count."""
+    i, j = np.triu_indices(levels)
+    i, j = (index[np.argsort(j - i, kind="stable")] for index in (i, j))
+    bins = np.full((levels + 1, levels + 1), len(i), np.uint16)  # Level −1 indexes the last.
+    bins[i, j] = bins[j, i] = np.arange(len(i))
+    s, d = i + j - (levels - 1), j - i  # s is centred, so that its fourth power stays small.
+    terms = np.column_stack([s**0, s, s**2, s**3, s**4, d, d**2, _FIXED_POINT // (1 + d)])
+    counts = np.arange(most_pairs + 1.0)
+    n_log_n = np.rint(counts * np.log(np.maximum(counts, 1)) * _FIXED_POINT).astype(np.int64)
+    return bins, np.pad(terms.astype(np.int64), ((0, 1), (0, 0))), n_log_n
+
+
+def _tilted_sums(
+    grey: Array, slopes: Sequence[Array], levels: int, offsets: Array, radius: int, region: Window
+) -> Iterator[tuple[Array, Array]]:
+    """Yield what `_window_sums` does, inline by inline, for windows that follow the slopes."""
+    from . import _glcm_kernel as kernel
+
+    if [slope.shape for slope in slopes] != [grey.shape] * (grey.ndim - 1):
+        raise InputError("Give one array of slopes for each lateral axis, shaped like the data.")
+    tables = _tables(levels, len(offsets) * (2 * radius + 1) ** grey.ndim)
+    fine = np.rint(upsampled(np.where(grey < 0, np.float32(np.nan), grey.astype(np.float32))))
+    fine = np.nan_to_num(fine.clip(0, levels - 1, out=fine), copy=False, nan=levels)
+    drops = np.rint(STEPS * np.nan_to_num(slopes).clip(-STEEPEST, STEEPEST)).astype(np.int8)
+    samples, *rows, columns = region
+    if grey.ndim == 2:  # A cube of one inline.
+        fine, drops = fine[:, None], np.stack([0 * drops[0], drops[0]])[:, :, None]
+        rows, offsets = [slice(0, 1)], offsets[:, [1, 0, 2]]
+    traces = np.ascontiguousarray(np.moveaxis(fine, 0, -1), np.uint16)
+    offsets = np.ascontiguousarray(np.where(offsets[:, :1] < 0, -offsets, offsets))
+    bounds = np.array([(part.start, part.stop) for part in (samples, columns)])
+    for row in range(rows[0].start, rows[0].stop):
+        sums = np.zeros((kernel.TERMS, *np.diff(bounds).ravel()), np.int64)
+        over_bins = np.zeros((4, *sums.shape[1:]))
+        kernel.sweep_tilted(traces, drops, offsets, radius, row, bounds, *tables, sums, over_bins)
+        yield sums, over_bins
 
 
 def _window_sums(
@@ -79,19 +136,12 @@ def _window_sums(
     """Yield, plane by plane, the sums of the pairs' terms and the sums over the bins."""
     from . import _glcm_kernel as kernel
 
-    i, j = np.triu_indices(levels)
-    i, j = (index[np.argsort(j - i, kind="stable")] for index in (i, j))
-    bins = np.full((levels + 1, levels + 1), len(i), np.uint16)  # Level −1 indexes the last.
-    bins[i, j] = bins[j, i] = np.arange(len(i))
-    s, d = i + j - (levels - 1), j - i  # s is centred, so that its fourth power stays small.
-    terms = np.zeros((len(i) + 1, kernel.TERMS), np.int64)
-    terms[:-1] = np.column_stack([s**0, s, s**2, s**3, s**4, d, d**2, _FIXED_POINT // (1 + d)])
-    counts = np.arange(len(offsets) * min(2 * radius + 1, len(grey)) * (2 * radius + 1) ** 2 + 1.0)
-    n_log_n = np.rint(counts * np.log(np.maximum(counts, 1)) * _FIXED_POINT).astype(np.int64)
+    most_pairs = len(offsets) * min(2 * radius + 1, len(grey)) * (2 * radius + 1) ** 2
+    bins, terms, n_log_n = _tables(levels, most_pairs)
 
     # In a single plane, a step up or down has no pairs.
     offsets = offsets[np.abs(offsets[:, 0]) < len(grey)]
-    codes = np.full((len(offsets), *grey.shape[1:], len(grey)), len(i), np.uint16)
+    codes = np.full((len(offsets), *grey.shape[1:], len(grey)), len(terms) - 1, np.uint16)
     for offset, filed in zip(offsets, codes, strict=True):
         kernel.file_pairs(grey, bins, np.maximum(-offset, 0), np.maximum(offset, 0), filed)
 
@@ -146,7 +196,7 @@ def _attributes(sums: Array, over_bins: Array, levels: int) -> dict[str, Array]:
     }
 
 
-def _offsets(dimensions: int, directions: Sequence[str]) -> Array:
+def pair_offsets(dimensions: int, directions: Sequence[str]) -> Array:
     """Return one of each opposite pair of steps to a neighbour: 4 in 2D and 13 in 3D."""
     names = {0: "horizontal", -1: "rising", 1: "falling"}
     offsets = [(1,) + (0,) * (dimensions - 1)] if "vertical" in directions else []

@@ -179,6 +179,94 @@ def sweep_pairs(
                 out[2, y, x], out[3, y, x] = _diagonal(window, levels)
 
 
+@njit(cache=True, nogil=True)
+def sweep_tilted(
+    traces: Array,
+    drops: Array,
+    offsets: Array,
+    radius: int,
+    row: int,
+    bounds: Array,
+    bins: Array,
+    terms: Array,
+    n_log_n: Array,
+    sums: Array,
+    over_bins: Array,
+) -> None:
+    """Fill `sums` and `over_bins`, as (term, sample, column), for one inline's tilted windows.
+
+    `traces` is (row, column, fine sample), and `drops` is (axis, sample, row, column) in fine
+    samples a trace. No offset leads upward. Each sample has one tilted slice, with the pairs in it
+    and those that lead down from it. These are counted once, and kept while the window holds them.
+    """
+    depth, size, levels = drops.shape[1], 2 * radius + 1, len(bins) - 1
+    steps, below = traces.shape[2] // depth, offsets[:, 0].max()
+    rows = max(row - radius, 0), min(row + radius + 1, len(traces))
+    cells = np.empty((2, size, size), np.uint16)
+    slices = np.empty((size, 2, len(terms)), np.int32)
+    window = np.empty(len(terms) - 1, np.int32)
+    for column in range(bounds[1, 0], bounds[1, 1]):
+        columns = max(column - radius, 0), min(column + radius + 1, traces.shape[1])
+        height, width = rows[1] - rows[0], columns[1] - columns[0]
+        slices.fill(0)
+        window.fill(0)
+        for sample in range(max(bounds[0, 0] - radius, 0), bounds[0, 1] + radius):
+            own = slices[sample % size]
+            for k in range(len(window)):
+                window[k] -= own[0, k] + own[1, k]
+            own.fill(0)
+            if sample < depth:
+                by_row, by_column = drops[0, sample, row, column], drops[1, sample, row, column]
+                for y in range(height):
+                    at = steps * sample + by_row * (rows[0] + y - row)
+                    line = traces[rows[0] + y, columns[0] :]
+                    for x in range(width):
+                        t = at + by_column * (columns[0] + x - column)
+                        cells[0, y, x] = _level(line, x, t, levels)
+                        cells[1, y, x] = _level(line, x, t + steps * below, levels)
+                for k in range(len(offsets)):
+                    _count_pairs(cells, height, width, offsets[k], bins, own[min(offsets[k, 0], 1)])
+            # The pairs that lead down fit in the window once their lower cell does.
+            above = slices[(sample - below) % size]
+            for k in range(len(window)):
+                window[k] += own[0, k] + above[1, k]
+            if sample - radius >= bounds[0, 0]:
+                y, x = sample - radius - bounds[0, 0], column - bounds[1, 0]
+                over_bins[0, y, x] = _add_terms_and_squares(window, terms, sums[:, y, x])
+                over_bins[1, y, x] = _look_up_and_add(n_log_n, window.view(np.uint32))
+                over_bins[2, y, x], over_bins[3, y, x] = _diagonal(window, levels)
+
+
+@njit(cache=True, nogil=True, inline="always")
+def _level(line: Array, column: int, at: int, nodata: int) -> int:
+    return line[np.uint64(column), np.uint64(at)] if 0 <= at < line.shape[1] else nodata
+
+
+@njit(cache=True, nogil=True, inline="always")
+def _count_pairs(
+    cells: Array, height: int, width: int, offset: Array, bins: Array, counts: Array
+) -> None:
+    kind, rows, columns = min(offset[0], 1), offset[1], offset[2]
+    first, second = np.uint64(max(-columns, 0)), np.uint64(max(columns, 0))
+    for y in range(max(-rows, 0), min(height, height - rows)):
+        one, other = np.uint64(y), np.uint64(y + rows)
+        for x in range(np.uint64(max(width - abs(columns), 0))):
+            counts[bins[cells[0, one, x + first], cells[kind, other, x + second]]] += 1
+
+
+@njit(cache=True, nogil=True, inline="always")
+def _add_terms_and_squares(window: Array, terms: Array, sums: Array) -> np.int64:
+    squares, totals = np.int64(0), np.zeros(TERMS, np.int64)
+    for code in range(len(window)):
+        n = np.int64(window[code])
+        squares += n * n
+        for k in range(TERMS):
+            totals[k] += n * terms[code, k]
+    for k in range(TERMS):
+        sums[k] += totals[k]
+    return squares
+
+
 @njit(cache=True, nogil=True, inline="always")
 def _diagonal(window: Array, levels: int) -> tuple[np.int64, np.int64]:
     total = squares = np.int64(0)
