@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ._parameters import Choice, LayerFolder, Number, RasterInput, RasterOutput
+from ._parameters import Choice, Flag, LayerFolder, Number, RasterInput, RasterOutput
 from ._tool import Result, Tool
 
 _GROUP = "Attributes"
@@ -19,6 +19,25 @@ PUBLISHED_GLCM_ATTRIBUTES = (
 )
 GLCM_ATTRIBUTES = (*PUBLISHED_GLCM_ATTRIBUTES, "correlation", "cluster_shade")
 GLCM_DIRECTIONS = ("horizontal", "rising", "vertical", "falling")
+TEXTURE_ATTRIBUTES = (
+    "gabor",
+    "sobel",
+    "dip_sobel",
+    "balanced_sobel",
+    "directionality",
+    "smoothness",
+    "edge_content",
+    "gradient_of_texture",
+    "hog_mean",
+    "hog_median",
+    "hog_standard_deviation",
+    "hog_variance",
+    "hog_skewness",
+    "hog_kurtosis",
+    "hog_maximum",
+    "hog_minimum",
+    "hog_range",
+)
 
 WINDOW = Number(
     "WINDOW",
@@ -142,11 +161,110 @@ TOOLS = (
                 optional=True,
                 advanced=True,
             ),
+            Flag(
+                "FOLLOW_DIP",
+                "Follow the dip of the layers",
+                "Tilts the window and its pairs with the layers, so that steep layers measure "
+                "like flat ones. It is slower, and not for maps. `dip` shows the slopes that are "
+                "followed, when its `METHOD` is semblance.",
+            ),
             LayerFolder("OUTPUT", "Attributes", "Gets one raster each, such as variance.tif."),
         ),
         values=(
             Result("LOW", "Bottom of the grey levels"),
             Result("HIGH", "Top of the grey levels"),
+        ),
+    ),
+    Tool(
+        id="texture",
+        label="Edge and pattern texture",
+        group=_GROUP,
+        module="texture",
+        summary="Measures edges, stripes and how orderly their directions are.",
+        help="Works on sections, slices, cubes and any other raster.\n\n"
+        "Order: directionality is near 1 in parallel layers and near 0 in a jumble, as in much "
+        "salt. The hog statistics describe a histogram of the directions of the edges in the "
+        "window. Its mean, median and minimum are high in a jumble, and the others in layers. "
+        "None of these depends on how strong the signal is.\n\n"
+        "Strength: gabor is high on stripes of one spacing and direction, by default flat layers "
+        "at the data's usual spacing. smoothness is near 0 where the data is quiet and negative "
+        "elsewhere. edge_content is high within half a window of a strong edge.\n\n"
+        "Edges: sobel is the change from cell to cell, like the slope of a terrain model. "
+        "balanced_sobel, from 0 to 1, shows faint edges as clearly as strong ones. dip_sobel is "
+        "the change along the layers, so it shows only their breaks; it reads rows as time or "
+        "depth, and is not for maps. gradient_of_texture is high where two textures meet.\n\n"
+        "In imported seismic data, the blank top and bottom of each trace (the mute) count as "
+        "nodata. To combine attributes, give them to `fuzzy_weight` and then to `fuse`.",
+        tags=("texture", "gabor", "sobel", "edge", "hog", "directionality", "smoothness", "salt"),
+        parameters=(
+            RasterInput("INPUT", "Seismic or other raster", "A section, map or cube."),
+            Choice(
+                "ATTRIBUTES",
+                "Attributes",
+                "One raster is written for each.",
+                default=(
+                    "gabor",
+                    "sobel",
+                    "directionality",
+                    "smoothness",
+                    "edge_content",
+                    "gradient_of_texture",
+                    "hog_variance",
+                ),
+                options=TEXTURE_ATTRIBUTES,
+                multiple=True,
+            ),
+            WINDOW,
+            Number(
+                "FREQUENCY",
+                "Gabor frequency (cycles per sample)",
+                "One over the spacing of the stripes: 0.1 finds those that repeat every 10 cells. "
+                "Leave it out to find it from the data, going down the columns.",
+                optional=True,
+                minimum=0.005,
+                maximum=0.5,
+                advanced=True,
+            ),
+            Number(
+                "ORIENTATION",
+                "Gabor orientation (degrees)",
+                "The direction of the stripes, with the cells drawn square: 0 along the rows, 45 "
+                "rising to the right, 90 upright. In a cube, as seen on an inline.",
+                default=0,
+                minimum=-180,
+                maximum=180,
+                advanced=True,
+            ),
+            Number(
+                "OCTAVES",
+                "Gabor bandwidth (octaves)",
+                "The range of spacings that count: 1 is a factor of two. More gives a sharper "
+                "picture that is less selective.",
+                default=1,
+                minimum=0.5,
+                maximum=3,
+                advanced=True,
+            ),
+            Number(
+                "DEGREES",
+                "Gabor bandwidth (degrees)",
+                "The range of directions that count.",
+                default=45,
+                minimum=10,
+                maximum=120,
+                advanced=True,
+            ),
+            Number(
+                "DAMPING",
+                "Damping of balanced_sobel",
+                "Edges weaker than this share of the mean sobel stay faint. 0 brings out "
+                "everything, noise included.",
+                default=0.2,
+                minimum=0,
+                maximum=100,
+                advanced=True,
+            ),
+            LayerFolder("OUTPUT", "Attributes", "Gets one raster each, such as gabor.tif."),
         ),
     ),
     Tool(
@@ -178,6 +296,16 @@ TOOLS = (
                 "per_kilometre is ms, or the depth unit, per kilometre.",
                 default="samples_per_trace",
                 options=("samples_per_trace", "per_kilometre"),
+            ),
+            Choice(
+                "METHOD",
+                "Method",
+                "gradient gives smoothly varying slopes. semblance tries each slope from -4 to 4 "
+                "samples a trace, in quarters, and keeps the one along which the traces agree "
+                "best. It is slower and stepped, but noise flattens it less.",
+                default="gradient",
+                options=("gradient", "semblance"),
+                advanced=True,
             ),
             LayerFolder("OUTPUT", "Dips", "Gets one raster each, such as polar_dip.tif."),
         ),

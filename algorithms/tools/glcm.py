@@ -1,7 +1,6 @@
 """glcm."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,10 +10,14 @@ from .._arrays import Array
 from .._blocks import Block, Needs, write_blocks
 from .._feedback import Feedback
 from .._job import Job, Results
+from ..attributes._glcm import tilted_reach
 from ..catalogue import InputError
 from ..io import Raster, open_raster
 from ..io._writer import RasterWriter
 from ._inputs import WithoutMutes, value_limits
+from ._seismic import halo
+from ._workspace import Workspace
+from .structure import steering_slopes
 
 
 def glcm(
@@ -43,6 +46,7 @@ def write_glcm(
     limits: tuple[float, float],
     folder: Path,
     feedback: Feedback,
+    follow_dip: bool = False,
     **settings: Any,
 ) -> list[Path]:
     """Write each attribute into `folder`. `settings` go to `attributes.glcm`."""
@@ -50,12 +54,23 @@ def write_glcm(
     # The sums are kept for one plane at a time, which is all of a section but little of a cube.
     working = 60 if len(source.shape) == 3 else 800
     needs = Needs(settings["window"] // 2, bytes_per_cell=working + 8 * len(attributes))
-    with ExitStack() as stack:
+    sources = [source]
+    with Workspace(job) as work:
+        if follow_dip:
+            if source.geometry.kind == "map":
+                raise InputError(
+                    f"{source.path} is a map, so it has no dip to follow. Turn `FOLLOW_DIP` off, "
+                    "or run this on the cube and take a slice with `extract_slice`."
+                )
+            scanning, feedback = feedback.split(1, 2)
+            sources += steering_slopes(work, source, scanning, "semblance")
+            reach = tilted_reach(settings["window"], len(source.shape))
+            needs = Needs(halo(source, reach), bytes_per_cell=needs.bytes_per_cell)
         writers = [
-            stack.enter_context(RasterWriter(p, source.geometry, job.provenance)) for p in paths
+            work.enter_context(RasterWriter(p, source.geometry, job.provenance)) for p in paths
         ]
         write_blocks(
-            partial(_glcm_block, attributes, limits, settings), [source], writers, feedback, needs
+            partial(_glcm_block, attributes, limits, settings), sources, writers, feedback, needs
         )
     if not writers[0].has_data:
         raise InputError(
@@ -71,6 +86,8 @@ def _glcm_block(
     settings: Mapping[str, Any],
     block: Block,
     values: Array,
+    *slopes: Array,
 ) -> list[Array]:
     grey = texture.quantise(values, *limits, settings["levels"])
-    return list(texture.glcm(grey, attributes, region=block.core, **settings).values())
+    found = texture.glcm(grey, attributes, region=block.core, slopes=slopes or None, **settings)
+    return list(found.values())

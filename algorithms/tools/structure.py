@@ -8,11 +8,13 @@ import numpy as np
 from .. import attributes as science
 from .._arrays import Array
 from .._blocks import Block, Needs
+from .._feedback import Feedback
 from .._job import Job, Results
 from ..attributes._discontinuity import discontinuity_reach
+from ..attributes._scan import scan_reach
 from ..attributes._slopes import slopes_reach
 from ..catalogue import InputError
-from ..io import Geometry
+from ..io import Geometry, Raster
 from ._attitude import azimuth, is_placed, map_gradient
 from ._seismic import Standardised, halo
 from ._workspace import Workspace
@@ -20,10 +22,23 @@ from ._workspace import Workspace
 _CONTINUITY = ("similarity", "coherence", "semblance", "variance")
 _STEERING_WINDOW = 10, 6
 """Slopes that steer a comparison must not bend with the fault that it is looking for."""
+_SCAN_WINDOW = 6, 2
+"""That of `dip` by default, which therefore shows the slopes that `glcm` follows."""
+_METHODS = {
+    "gradient": (science.slopes, slopes_reach),
+    "semblance": (science.scanned_slopes, scan_reach),
+}
 
 
 def dip(
-    job: Job, *, input: Path, attributes: list[str], smoothing: float, unit: str, output: Path
+    job: Job,
+    *,
+    input: Path,
+    attributes: list[str],
+    smoothing: float,
+    unit: str,
+    method: str,
+    output: Path,
 ) -> Results:
     reading, computing = job.feedback.split(1, 3)
     with Workspace(job) as work:
@@ -32,8 +47,8 @@ def dip(
         if unit == "per_kilometre" and not (is_placed(grid) and grid.vertical):
             raise InputError(f"{input} has no true scale. Set `UNIT` to samples_per_trace.")
         window = 3 * smoothing, smoothing
-        needs = Needs(halo(seismic, slopes_reach(*window)), bytes_per_cell=64)
-        operation = partial(_dip_block, attributes, window, grid, unit)
+        needs = Needs(halo(seismic, _METHODS[method][1](*window)), bytes_per_cell=64)
+        operation = partial(_dip_block, attributes, method, window, grid, unit)
         work.compute(
             operation, [seismic], [output / f"{name}.tif" for name in attributes], computing, needs
         )
@@ -42,6 +57,7 @@ def dip(
 
 def _dip_block(
     names: list[str],
+    method: str,
     window: tuple[float, float],
     grid: Geometry,
     unit: str,
@@ -49,7 +65,7 @@ def _dip_block(
     seismic: Array,
 ) -> list[Array]:
     blank = 0 * seismic[block.core]
-    *by_row, along = (slope[block.core] + blank for slope in science.slopes(seismic, *window))
+    *by_row, along = (slope + blank for slope in _slopes_block(method, window, block, seismic))
     across = by_row[0] if by_row else blank
     if by_row:
         east, north = map_gradient(grid, across, along)
@@ -67,6 +83,24 @@ def _dip_block(
         steepest = np.hypot(along, across)
     found = {"inline_dip": along, "crossline_dip": across, "polar_dip": steepest}
     return [azimuth(east, north) if name == "azimuth" else found[name] for name in names]
+
+
+def steering_slopes(
+    work: Workspace, raster: Raster, feedback: Feedback, method: str = "gradient"
+) -> list[Raster]:
+    """Return the slope along each lateral axis, from intermediate files."""
+    reading, computing = feedback.split(1, 8)
+    seismic = Standardised(raster, reading)
+    window = _SCAN_WINDOW if method == "semblance" else _STEERING_WINDOW
+    needs = Needs(halo(seismic, _METHODS[method][1](*window)), bytes_per_cell=64)
+    paths = [None] * (len(seismic.shape) - 1)
+    return work.compute(partial(_slopes_block, method, window), [seismic], paths, computing, needs)
+
+
+def _slopes_block(
+    method: str, window: tuple[float, float], block: Block, seismic: Array
+) -> list[Array]:
+    return [slope[block.core] for slope in _METHODS[method][0](seismic, *window)]
 
 
 def discontinuity(
