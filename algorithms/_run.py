@@ -60,6 +60,9 @@ def run_staged(
             job = Job(feedback, provenance, staging.scratch)
             results = getattr(module, tool.id)(job, **arguments)
         feedback.progress(1)
+        for output in outputs:
+            if isinstance(output, catalogue.LayerFolder):
+                results.update(_layers(output, values, arguments[output.name.lower()]))
         staging.commit()
     except MemoryError as error:
         raise InputError(
@@ -73,12 +76,16 @@ def run_staged(
     except OSError as error:
         raise InputError(_explain(error, [values[output.name] for output in outputs])) from error
 
-    for output in outputs:
-        results[output.name] = str(values[output.name])
-        if isinstance(output, catalogue.LayerFolder):
-            layers = {name.upper(): str(path) for name, path in output.layers(values).items()}
-            results.update(layers, LAYERS=list(layers.values()))
-    return results
+    return {**results, **{output.name: str(values[output.name]) for output in outputs}}
+
+
+def _layers(folder: catalogue.LayerFolder, values: Mapping[str, Any], staged: Path) -> Results:
+    if folder.names:
+        return {
+            "LAYERS": [str(values[folder.name] / each.name) for each in sorted(staged.iterdir())]
+        }
+    layers = {name.upper(): str(path) for name, path in folder.layers(values).items()}
+    return {**layers, "LAYERS": list(layers.values())}
 
 
 def _explain(error: OSError, outputs: list[Path]) -> str:

@@ -1,13 +1,14 @@
 """The first pass: statistics of a whole raster that do not depend on how it is cut."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from ._arrays import Array
-from ._blocks import Block, Source, run_blocks
+from ._blocks import Block, Needs, Source, run_blocks
 from ._feedback import Feedback
 
 SAMPLE_SIZE = 2_000_000
@@ -41,10 +42,7 @@ class Summary:
 
 def summarise(source: Source, feedback: Feedback) -> Summary:
     """Read all of `source` and return its statistics."""
-    stride = math.ceil(math.prod(source.shape) / SAMPLE_SIZE)
-    while math.gcd(stride, math.prod(source.shape)) > 1:  # Else it would skip whole traces.
-        stride += 1
-    operation = partial(_summarise_block, source.shape, stride)
+    operation = partial(_summarise_block, source.shape, _stride(source.shape, SAMPLE_SIZE))
     parts = [part for _, part in run_blocks(operation, [source], feedback) if part.count]
     if not parts:
         return Summary(0, math.nan, math.nan, np.empty(0, np.float32))
@@ -55,14 +53,36 @@ def summarise(source: Source, feedback: Feedback) -> Summary:
     return Summary(sum(part.count for part in parts), minimum, maximum, sample)
 
 
-def _summarise_block(shape: tuple[int, ...], stride: int, block: Block, values: Array) -> Summary:
+def joint_sample(sources: Sequence[Source], feedback: Feedback) -> Array:
+    """Return, as (source, cell), an even spread of the cells that have data in every source."""
+    shape = sources[0].shape
+    operation = partial(_sample_block, shape, _stride(shape, SAMPLE_SIZE // 8))
+    needs = Needs(bytes_per_cell=16 + 8 * len(sources))
+    parts = [part for _, part in run_blocks(operation, sources, feedback, needs)]
+    sample = np.concatenate(parts, axis=1)
+    sample = sample[:, ~np.isnan(sample).any(axis=0)]
+    return sample[:, np.lexsort(sample)]  # Sums over it must not depend on the blocks' order.
+
+
+def _stride(shape: tuple[int, ...], size: int) -> int:
+    stride = math.ceil(math.prod(shape) / size)
+    while math.gcd(stride, math.prod(shape)) > 1:  # Else it would skip whole traces.
+        stride += 1
+    return stride
+
+
+def _sample_block(shape: tuple[int, ...], stride: int, block: Block, *arrays: Array) -> Array:
     # The sample is every stride-th cell of the whole raster, counted in storage order.
     *rows, columns = block.window
     row_starts = np.ravel_multi_index((*np.mgrid[tuple(rows)], columns.start), shape).ravel()
-    width = values.shape[-1]
+    width = arrays[0].shape[-1]
     picks = -row_starts[:, None] % stride + np.arange(0, width, stride)
     row, nth = np.nonzero(picks < width)
-    sample = values.reshape(-1, width)[row, picks[row, nth]]
+    return np.array([values.reshape(-1, width)[row, picks[row, nth]] for values in arrays])
+
+
+def _summarise_block(shape: tuple[int, ...], stride: int, block: Block, values: Array) -> Summary:
+    (sample,) = _sample_block(shape, stride, block, values)
     return Summary(
         count=values.size - int(np.count_nonzero(np.isnan(values))),
         minimum=float(np.fmin.reduce(values, axis=None)),

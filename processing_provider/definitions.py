@@ -41,7 +41,7 @@ def parameter_definition(
 
 
 def _kind(parameter: catalogue.Parameter) -> tuple[type, dict[str, Any]]:
-    if isinstance(parameter, catalogue.Number):
+    if isinstance(parameter, catalogue.Number) and not parameter.multiple:
         types = core.QgsProcessingParameterNumber.Type
         settings = {
             "type": types.Integer if parameter.whole else types.Double,
@@ -66,7 +66,7 @@ def _kind(parameter: catalogue.Parameter) -> tuple[type, dict[str, Any]]:
             "allowMultiple": parameter.multiple,
             "defaultValue": default,
         }
-    if isinstance(parameter, catalogue.Column):
+    if isinstance(parameter, (catalogue.Column, catalogue.Number)):
         return core.QgsProcessingParameterString, {}
     if isinstance(parameter, catalogue.Crs):
         return core.QgsProcessingParameterCrs, {}

@@ -11,8 +11,10 @@ from typing import Any
 import build_zip
 import numpy as np
 import qgis_process
+import shapely
 
 from seisgis.algorithms import io
+from seisgis.algorithms.io._vectors import Features, write_features
 
 Runner = Callable[..., dict[str, Any]]
 RESULTS = build_zip.ROOT / "build" / "demo"
@@ -49,11 +51,26 @@ def salt_on_a_line(run: Runner, folder: Path) -> str:
         features=salt["OUTLINE"],
         output=folder / "salt_on_map.gpkg",
     )
+    signs = run("salt_evidence", input=section, output=folder / "evidence")["LAYERS"]
+    run("texture", input=section, output=folder / "texture")
+    examples = _examples(made["TRUE_SALT"], folder)
+    run("classify_svm", inputs=signs, examples=examples, output=folder / "by_svm.tif")
     run("export_segy", input=salt["OUTPUT"], output=folder / "salt.sgy")
     scores = run(
         "score", input=salt["OUTPUT"], truth=made["TRUE_SALT"], report=folder / "score.html"
     )
     return f"ROC AUC {scores['ROC_AUC']:.2f} against the true salt; open {salt['REPORT']}"
+
+
+def _examples(truth: str, folder: Path) -> Path:
+    """Write twenty points in the salt and twenty outside, as a user would pick them."""
+    with io.open_raster(truth) as raster:
+        mask, random = raster.read(), np.random.default_rng(0)
+        cells = np.concatenate([random.choice(np.argwhere(mask == kind), 20) for kind in (1, 0)])
+        points = shapely.points(*raster.geometry.coordinates(*cells.T))
+    picks = Features(points, None, {"class": np.repeat([1, 0], 20)})
+    write_features(folder / "examples.gpkg", picks, "Point", {})
+    return folder / "examples.gpkg"
 
 
 def maps_from_a_cube(run: Runner, folder: Path) -> str:

@@ -8,7 +8,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 
-from . import _attributes, _faults, _fusion, _gravity, _phase, _seismic, _synthetic
+from . import _attributes, _faults, _fusion, _gravity, _phase, _salt, _seismic, _synthetic
 from ._errors import InputError
 from ._parameters import (
     Choice,
@@ -61,6 +61,7 @@ TOOLS: tuple[Tool, ...] = (
     *_seismic.TOOLS,
     *_attributes.TOOLS,
     *_fusion.TOOLS,
+    *_salt.TOOLS,
     *_faults.TOOLS,
     *_phase.TOOLS,
     *_gravity.TOOLS,

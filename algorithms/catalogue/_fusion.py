@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
-from ._attributes import WINDOW
 from ._parameters import Choice, Flag, Number, RasterInput, RasterOutput, VectorOutput, report
 from ._tool import Result, Tool
 
-_GROUP = "Fusion"
+GROUP = "Fusion"
+FUSION_METHODS = ("and", "or", "product", "sum", "gamma", "expected_value", "geometric_mean")
 
-_METHOD = Choice(
+METHOD = Choice(
     "METHOD",
     "Fusion method",
     "'and' takes the lowest membership, and 'or' the highest. 'product' demands all the "
     "evidence, 'sum' accepts any, and 'gamma' lies between them. 'geometric_mean' is a product "
     "that does not shrink as layers are added. 'expected_value' is a mean weighted by membership.",
     default="geometric_mean",
-    options=("and", "or", "product", "sum", "gamma", "expected_value", "geometric_mean"),
+    options=FUSION_METHODS,
 )
-_GAMMA = Number(
+GAMMA = Number(
     "GAMMA",
     "Gamma",
     "For the gamma method: 0 gives the product and 1 the sum.",
@@ -25,20 +25,20 @@ _GAMMA = Number(
     minimum=0,
     maximum=1,
 )
-_THRESHOLD = Number(
+THRESHOLD = Number(
     "THRESHOLD",
     "Threshold",
     "Cells at or above this value belong to the feature. Leave it out for the value that best "
     "splits the raster in two (Otsu's method).",
     optional=True,
 )
-_OUTLINE_RESULTS = (Result("THRESHOLD", "Threshold used"), Result("COUNT", "Number of polygons"))
+OUTLINE_RESULTS = (Result("THRESHOLD", "Threshold used"), Result("COUNT", "Number of polygons"))
 
 TOOLS = (
     Tool(
         id="fuzzy_weight",
         label="Fuzzy weight",
-        group=_GROUP,
+        group=GROUP,
         module="fuzzy",
         summary="Turns any raster into a fuzzy membership from 0 to 1, with a logistic curve.",
         help="The membership is 0.01 at `LOW`, 0.5 half way, and 0.99 at `HIGH`. Rasters in "
@@ -75,7 +75,7 @@ TOOLS = (
     Tool(
         id="fuse",
         label="Fuse (fuzzy overlay)",
-        group=_GROUP,
+        group=GROUP,
         module="fuzzy",
         summary="Combines membership rasters into one.",
         help="Every input must lie between 0 and 1: make them with `fuzzy_weight`. Rasters on "
@@ -84,8 +84,17 @@ TOOLS = (
         tags=("fuzzy", "overlay", "gamma", "combine", "suitability", "prospectivity"),
         parameters=(
             RasterInput("INPUTS", "Memberships", "Values from 0 to 1.", multiple=True),
-            _METHOD,
-            _GAMMA,
+            METHOD,
+            GAMMA,
+            Number(
+                "WEIGHTS",
+                "Weights",
+                "How much say each membership has, in the same order, such as 2, 1, 1. Leave it "
+                "out to give all the same.",
+                multiple=True,
+                optional=True,
+                minimum=0,
+            ),
             RasterInput(
                 "VALUES",
                 "Evidence values",
@@ -108,7 +117,7 @@ TOOLS = (
     Tool(
         id="outline",
         label="Outline",
-        group=_GROUP,
+        group=GROUP,
         module="outline",
         summary="Draws polygons around the high values of a raster.",
         help="The raster is cut at a threshold, ragged edges are smoothed, and small patches "
@@ -117,7 +126,7 @@ TOOLS = (
         tags=("threshold", "otsu", "polygonise", "vectorise", "mask", "boundary"),
         parameters=(
             RasterInput("INPUT", "Membership or other raster", "A map, section or cube."),
-            _THRESHOLD,
+            THRESHOLD,
             Number(
                 "SMOOTHING",
                 "Smoothing (cells)",
@@ -147,42 +156,12 @@ TOOLS = (
                 "MASK", "Mask", "1 inside the outline, 0 outside.", optional=True, by_default=False
             ),
         ),
-        values=_OUTLINE_RESULTS,
-    ),
-    Tool(
-        id="find_salt",
-        label="Find salt",
-        group=_GROUP,
-        module="salt",
-        summary="Maps how much each part of a section, slice or cube looks like salt.",
-        help="Eight texture attributes are weighted so that quiet, even data scores high, then "
-        "fused and outlined. Muted zones and dead traces are left out.\n\n"
-        "This finds salt that is quieter than the layers around it. It misses salt that is "
-        "loud and chaotic, and takes quiet shale for salt, so check the outline against the "
-        "seismic in the report.",
-        tags=("salt", "dome", "diapir", "texture", "glcm", "fuzzy"),
-        parameters=(
-            RasterInput("INPUT", "Seismic", "A section, slice or cube, or a SEG-Y file."),
-            WINDOW,
-            _METHOD,
-            _GAMMA,
-            _THRESHOLD,
-            RasterOutput("OUTPUT", "Salt membership", "From 0 (unlike salt) to 1 (like salt)."),
-            VectorOutput(
-                "OUTLINE",
-                "Salt outline",
-                "Polygons around the salt; for a cube, on each slice.",
-                optional=True,
-                geometry="polygon",
-            ),
-            report("The outline on the seismic, and the evidence for it."),
-        ),
-        values=_OUTLINE_RESULTS,
+        values=OUTLINE_RESULTS,
     ),
     Tool(
         id="score",
         label="Score against the truth",
-        group=_GROUP,
+        group=GROUP,
         module="score",
         summary="Measures how well a result agrees with a known mask.",
         help="All scores run from 0 to 1, and higher is better. Precision is the share of "
@@ -195,7 +174,7 @@ TOOLS = (
         parameters=(
             RasterInput("INPUT", "Result", "A mask, or a raster that is high on the feature."),
             RasterInput("TRUTH", "Truth", "A mask: 0 for background, else the feature."),
-            _THRESHOLD,
+            THRESHOLD,
             Number(
                 "TOLERANCE",
                 "Tolerance (cells)",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -71,8 +72,16 @@ class Number(Parameter):
 
     placeholder = "NUMBER"
 
+    def parse(self, value: Any) -> Any:
+        """Also take several numbers as one text, with commas, semicolons or spaces between."""
+        if self.multiple and value is not None:
+            items = value if isinstance(value, (list, tuple)) else [value]
+            value = [word for item in items for word in re.findall(r"[^,;\s]+", str(item))]
+        return super().parse(value)
+
     def _accepts(self) -> str:
         kind = "an odd number" if self.odd else "a whole number" if self.whole else "a number"
+        kind = "a list of numbers" if self.multiple else kind
         if self.minimum is None:
             return kind
         if self.maximum is None:
@@ -267,15 +276,19 @@ class VectorOutput(_LayerOutput):
 class LayerFolder(Output):
     """A folder that gets one raster for each of the tool's chosen ATTRIBUTES."""
 
+    names: tuple[str, ...] = ()
+    """Where the tool itself chooses, every raster that it may write."""
+
     placeholder = "FOLDER"
     _noun = "folder"
 
     def layers(self, values: Mapping[str, Any]) -> dict[str, Path]:
-        """Return each chosen attribute's file."""
-        return {name: values[self.name] / f"{name}.tif" for name in values["ATTRIBUTES"]}
+        """Return the file of each raster that may be written."""
+        names = self.names or values["ATTRIBUTES"]
+        return {name: values[self.name] / f"{name}.tif" for name in names}
 
     def files(self, values: Mapping[str, Any]) -> list[Path]:
-        return list(self.layers(values).values())
+        return list(self.layers(values).values()) if values.get(self.name) else []
 
 
 def report(help: str) -> FileOutput:

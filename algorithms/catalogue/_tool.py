@@ -45,7 +45,7 @@ class Tool:
         """The declared values, and the rasters in a folder of attributes."""
         results = list(self.values)
         if any(isinstance(output, LayerFolder) for output in self.outputs):
-            results.append(Result("LAYERS", "All chosen attributes", "layers"))
+            results.append(Result("LAYERS", "All rasters in the folder", "layers"))
             results += [
                 Result(name.upper(), name.replace("_", " ").capitalize(), "raster")
                 for parameter in self.parameters

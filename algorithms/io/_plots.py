@@ -32,9 +32,9 @@ class Picture:
     steps: tuple[int, int]
 
     @classmethod
-    def of(cls, raster: Raster) -> "Picture":
-        height, width = raster.shape
-        steps = math.ceil(height / _LONGEST_SIDE), math.ceil(width / _LONGEST_SIDE)
+    def of(cls, raster: Raster, longest: int | None = None) -> "Picture":
+        (height, width), longest = raster.shape, longest or _LONGEST_SIDE
+        steps = math.ceil(height / longest), math.ceil(width / longest)
         values = np.empty((math.ceil(height / steps[0]), math.ceil(width / steps[1])), np.float32)
         for block, part in run_blocks(partial(_thin, steps), [raster], Feedback()):
             row, column = (-(-w.start // step) for w, step in zip(block.window, steps, strict=True))
@@ -42,10 +42,13 @@ class Picture:
         return cls(values, raster.geometry, steps)
 
     @classmethod
-    def middle(cls, raster: Raster, axis: int = 1) -> "Picture":
-        """Return a map or section, or a cube's middle slice across this axis."""
-        is_cube = raster.geometry.kind == "cube"
-        return cls.of(CubeSlice(raster, axis, raster.shape[axis] // 2) if is_cube else raster)
+    def middle(
+        cls, raster: Raster, axis: int = 1, index: int | None = None, longest: int | None = None
+    ) -> "Picture":
+        """Return a map or section, or a cube's middle or `index`th slice across this axis."""
+        if raster.geometry.kind == "cube":
+            raster = CubeSlice(raster, axis, raster.shape[axis] // 2 if index is None else index)
+        return cls.of(raster, longest)
 
     @property
     def is_map(self) -> bool:
@@ -95,20 +98,18 @@ class Picture:
             )
         axes.set(xlim=limits[0], ylim=limits[1])
 
-    def draw_cells(self, axes: Axes, cells: Array) -> None:
+    def draw_cells(self, axes: Axes, cells: Array, **style: Any) -> None:
         """Mark (row, column) cells over what the axes already show."""
         rows, columns = ((cells + 0.5) / self.steps).T
         placement = self._placement() + axes.transData
-        axes.plot(
-            columns,
-            rows,
-            ".",
-            color=ACCENT,
-            markersize=1.6,
-            transform=placement,
-            scalex=False,
-            scaley=False,
-        )
+        style = {"marker": ".", "color": ACCENT, "markersize": 1.6, "linestyle": "", **style}
+        axes.plot(columns, rows, transform=placement, scalex=False, scaley=False, **style)
+
+    def draw_examples(self, axes: Axes, cells: Array, is_feature: Array) -> None:
+        """Mark examples of the feature in orange, and the others in blue."""
+        style = {"marker": "o", "markersize": 6, "markeredgecolor": "white"}
+        self.draw_cells(axes, cells[is_feature], color="#ff8c00", **style)
+        self.draw_cells(axes, cells[~is_feature], color="#1f78ff", **style)
 
     def _placement(self) -> Affine2D:
         t = self.geometry.transform

@@ -24,32 +24,41 @@ def open_labels(work: Workspace, path: Path, seismic: Raster) -> Raster:
     return open_mask(work.open(path), seismic, work.job.feedback.split(0, 1)[0])
 
 
+def read_picks(path: Path, grid: Geometry) -> tuple[list[Array], Array]:
+    """Return each point's or line's fractional cells, as (vertex, axis), and its class or NaN."""
+    import shapely
+
+    from ..io._vectors import read_features
+
+    features = read_features(path, with_z=True)
+    fields = {name.lower(): values for name, values in features.fields.items()}
+    if (shapely.get_dimensions(features.geometries) == 2).any():
+        raise InputError(
+            f"{path} holds polygons, and picks are needed. The QGIS tool Random points inside "
+            "polygons makes points of them."
+        )
+    parts, owners = shapely.get_parts(features.geometries, return_index=True)
+    heights, classes = (
+        _numbers(fields.get(name), path, name, len(features.geometries))[owners]
+        for name in ("z", "class")
+    )
+    picks = []
+    for part, height in zip(parts, heights, strict=True):
+        x, y, z = shapely.get_coordinates(part, include_z=True).T
+        x, y = reproject(x, y, features.crs, grid.layer_crs)
+        picks.append(_to_cells(grid, x, y, z if np.isnan(height) else 0 * x + height, path))
+    if grid.transform == UNPLACED and max(pick[:, 0].max() for pick in picks) < 0:
+        picks = [pick * [-1, 1] - [1, 0] for pick in picks]  # Their y is the row, not minus it.
+    return picks, classes
+
+
 class _Picks(Raster):
     """With picks of class 0, only they are known to be clear. Without, all the rest is."""
 
     def __init__(self, path: Path, seismic: Raster, work: Workspace) -> None:
-        import shapely
-
-        from ..io._vectors import read_features
-
         super().__init__(path, seismic.geometry)
-        features = read_features(path, with_z=True)
-        fields = {name.lower(): values for name, values in features.fields.items()}
-        if (shapely.get_dimensions(features.geometries) == 2).any():
-            raise InputError(f"{path} holds polygons. Pick faults as points or lines.")
-        parts, owners = shapely.get_parts(features.geometries, return_index=True)
-        heights = _numbers(fields.get("z"), path, "z", len(features.geometries))[owners]
-        clear = _numbers(fields.get("class"), path, "class", len(features.geometries))[owners] == 0
-        picks = []
-        for part, height in zip(parts, heights, strict=True):
-            x, y, z = shapely.get_coordinates(part, include_z=True).T
-            x, y = reproject(x, y, features.crs, self.geometry.layer_crs)
-            picks.append(
-                _to_cells(self.geometry, x, y, z if np.isnan(height) else 0 * x + height, path)
-            )
-        if self.geometry.transform == UNPLACED and max(pick[:, 0].max() for pick in picks) < 0:
-            picks = [pick * [-1, 1] - [1, 0] for pick in picks]  # Their y is the row, not minus it.
-
+        picks, classes = read_picks(path, self.geometry)
+        clear = classes == 0
         lines = [
             self._within(_drawn(pick, is_clear, self.shape))
             for pick, is_clear in zip(picks, clear, strict=True)

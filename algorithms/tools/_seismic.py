@@ -17,9 +17,11 @@ _FEWEST_SAMPLES = 8
 
 
 class Standardised(View):
-    def __init__(self, seismic: Raster, feedback: Feedback, fewest_traces: int = 3) -> None:
+    def __init__(
+        self, seismic: Raster, feedback: Feedback, fewest_traces: int = 3, allow_map: bool = False
+    ) -> None:
         grid = seismic.geometry
-        if grid.kind == "map":
+        if grid.kind == "map" and not allow_map:
             raise InputError(
                 f"{seismic.path} is a map, and this tool works down the traces. Run it on the "
                 "cube, then take a slice of the result with `extract_slice`."
@@ -30,7 +32,7 @@ class Standardised(View):
                 f"{_FEWEST_SAMPLES} samples by {fewest_traces} traces are needed. Give more data."
             )
         muting, measuring = feedback.split(1, 1)
-        super().__init__(WithoutMutes(seismic, muting), grid)
+        super().__init__(seismic if grid.kind == "map" else WithoutMutes(seismic, muting), grid)
         summary = varying_summary(self._source, measuring)
         # Clipped, so that a few spikes cannot make the rest look like silence.
         typical = summary.spanning_sample.astype(float).clip(*summary.limits(0.1))

@@ -27,6 +27,10 @@ class Workspace(ExitStack):
     def open(self, path: Path) -> Raster:
         return self.enter_context(open_raster(path, self.job.feedback))
 
+    def reopen(self, path: Path) -> Raster:
+        """Open a raster that this job wrote, about which the user need be told nothing."""
+        return self.enter_context(open_raster(path, Feedback(on_info=lambda _: None)))
+
     def compute(
         self,
         operation: Callable[..., Sequence[Array]],
@@ -45,7 +49,7 @@ class Workspace(ExitStack):
         with ExitStack() as stack:
             writers = [stack.enter_context(RasterWriter(path, grid, tags)) for path in targets]
             write_blocks(operation, sources, writers, feedback, needs)
-        return [self.open(path) for path in targets]
+        return [self.reopen(path) for path in targets]
 
     def temporary(self) -> Path:
         return self._scratch / f"{next(self._numbers)}.tif"

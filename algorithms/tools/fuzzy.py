@@ -72,6 +72,7 @@ def fuse(
     inputs: list[Path],
     method: str,
     gamma: float,
+    weights: list[float] | None,
     values: list[Path] | None,
     rescale: bool,
     output: Path,
@@ -84,6 +85,12 @@ def fuse(
             f"There are {len(inputs)} `INPUTS` but {len(values)} `VALUES`. Give one raster of "
             "values for each membership, in the same order."
         )
+    if weights and (len(weights) != len(inputs) or not any(weights)):
+        raise InputError(
+            f"There are {len(inputs)} `INPUTS`, and `WEIGHTS` is "
+            f"{', '.join(f'{w:g}' for w in weights)}. Give one weight for each, not all 0, with a "
+            "point for decimals."
+        )
     checking, scaling, writing = job.feedback.split(2, 2 if values else 0, 3)
     with ExitStack() as stack:
         layers = [
@@ -95,7 +102,7 @@ def fuse(
         memberships, evidence = layers[: len(inputs)], layers[len(inputs) :]
         if evidence:
             evidence = _prepare_values(memberships, evidence, rescale, scaling)
-        write_fusion(job, memberships, evidence, method, gamma, output, writing)
+        write_fusion(job, memberships, evidence, method, gamma, output, writing, weights)
     return {}
 
 
@@ -107,10 +114,11 @@ def write_fusion(
     gamma: float,
     path: Path,
     feedback: Feedback,
+    weights: _operators.Weights = None,
 ) -> None:
     """Fuse rasters that share a grid."""
     sources = [*memberships, *values]
-    operation = partial(_fuse_block, method, gamma, len(memberships))
+    operation = partial(_fuse_block, method, gamma, weights, len(memberships))
     needs = Needs(bytes_per_cell=128 + 32 * len(sources))
     with RasterWriter(path, sources[0].geometry, job.provenance) as writer:
         write_blocks(operation, sources, [writer], feedback, needs)
@@ -121,9 +129,11 @@ def write_fusion(
         )
 
 
-def _fuse_block(method: str, gamma: float, count: int, _: Block, *layers: Array) -> list[Array]:
+def _fuse_block(
+    method: str, gamma: float, weights: _operators.Weights, count: int, _: Block, *layers: Array
+) -> list[Array]:
     memberships = np.clip(layers[:count], 0, 1)
-    return [_operators.fuse(method, memberships, gamma, layers[count:] or None)]
+    return [_operators.fuse(method, memberships, gamma, layers[count:] or None, weights)]
 
 
 def _check_membership(layer: Raster, feedback: Feedback) -> None:

@@ -68,24 +68,29 @@ def write_outline(
     polygons: Path | None,
     mask: Path | None,
     feedback: Feedback,
+    decider: Raster | None = None,
 ) -> int:
-    """Write the polygons, the mask or both, and return the number of polygons."""
+    """Write the polygons, the mask or both, and return the number of polygons.
+
+    With a `decider`, that is cut at the threshold, and `raster` only gives the polygons' means.
+    """
     grid = raster.geometry
     is_cube = grid.kind == "cube"
     # Whether a patch is small cannot be told from a part of it, so maps and slices stay whole.
     needs = Needs(cleaning.smoothing, whole=(1, 2) if is_cube else (0, 1))
+    sources = [raster, decider] if decider and decider is not raster else [raster]
     patches: list[_Patch] = []
     with ExitStack() as stack:
         writer = mask and stack.enter_context(RasterWriter(mask, grid, job.provenance, mask=True))
         operation = partial(_outline_block, cleaning, grid.transform)
-        for block, (inside, found) in run_blocks(operation, [raster], feedback, needs):
+        for block, (inside, found) in run_blocks(operation, sources, feedback, needs):
             patches += found
             if writer:
                 writer.write(block.window, inside)
     if not patches:
         feedback.warn(
-            f"No patch reaches the threshold of {cleaning.threshold:.4g}, so the outline is empty. "
-            "Try a lower `THRESHOLD`."
+            "No large patch reaches the threshold, so the outline is empty. Try a lower "
+            "`THRESHOLD`."
         )
     if polygons:
         patches.sort(key=lambda patch: (patch.band, -patch.cells))
@@ -104,17 +109,21 @@ def write_outline(
 
 
 def _outline_block(
-    cleaning: Cleaning, transform: Affine, block: Block, values: Array
+    cleaning: Cleaning, transform: Affine, block: Block, values: Array, decider: Array | None = None
 ) -> tuple[Array, list[_Patch]]:
-    inside = at_least(values, cleaning.threshold)
-    inside = fusion.majority(inside, cleaning.smoothing)[block.core]
+    inside = at_least(values if decider is None else decider, cleaning.threshold)
+    if cleaning.smoothing:
+        inside = fusion.majority(inside, cleaning.smoothing)[block.core]
     plane = values.shape[-2:]
     size = math.prod(plane) // 1000 if cleaning.minimum_size is None else cleaning.minimum_size
     first_band = block.window[0].start if values.ndim == 3 else 0
     planes = zip(inside.reshape(-1, *plane), values[block.core].reshape(-1, *plane), strict=True)
     patches = []
     for band, (mask, scores) in enumerate(planes, first_band):
-        mask[:] = fusion.remove_small(mask, size)
+        if size > 1:
+            mask[:] = fusion.remove_small(mask, size)
+        if not (mask == 1).any():
+            continue
         labels, _ = ndimage.label(mask == 1)
         cells, sums = np.bincount(labels.ravel()), np.bincount(labels.ravel(), scores.ravel())
         for shape, value in shapes(labels, labels > 0, transform=transform):

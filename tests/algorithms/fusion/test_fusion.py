@@ -8,6 +8,8 @@ from skimage.filters import threshold_otsu
 from sklearn import metrics
 
 from seisgis.algorithms import fusion
+from seisgis.algorithms.catalogue._fusion import FUSION_METHODS
+from seisgis.algorithms.fusion import _operators
 
 
 def test_the_logistic_maps_its_limits_to_the_published_weights():
@@ -86,3 +88,19 @@ def test_the_tolerance_is_a_straight_line_distance(shift, expected):
     truth = np.zeros((11, 13))
     truth[4, 5] = 1
     assert fusion.agreement(np.roll(truth, shift, (0, 1)), truth, 3).f_measure == expected
+
+
+@pytest.mark.parametrize("method", FUSION_METHODS)
+def test_equal_weights_change_nothing_and_a_weight_of_0_leaves_only_its_nodata(method):
+    layers = np.random.default_rng(0).random((3, 40))
+    layers[2, 0] = np.nan
+    plain = _operators.fuse(method, layers, 0.9)
+    assert_allclose(_operators.fuse(method, layers, 0.9, None, [5, 5, 5]), plain)
+    without = _operators.fuse(method, layers[:2], 0.9) + 0 * layers[2]
+    assert_allclose(_operators.fuse(method, layers, 0.9, None, [2, 2, 0]), without)
+
+
+def test_a_weight_of_2_is_the_layer_given_twice():
+    a, b = np.random.default_rng(0).random((2, 40))
+    assert_allclose(fusion.geometric_mean([a, b], [2, 1]), fusion.geometric_mean([a, a, b]))
+    assert_allclose(fusion.expected_value([a, b], weights=[2, 1]), fusion.expected_value([a, a, b]))

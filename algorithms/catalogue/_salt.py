@@ -1,0 +1,158 @@
+"""Tools that find salt, and the classifier that checks them."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ._attributes import PUBLISHED_GLCM_ATTRIBUTES, WINDOW
+from ._fusion import GAMMA, GROUP, METHOD, OUTLINE_RESULTS, THRESHOLD
+from ._parameters import (
+    Choice,
+    LayerFolder,
+    RasterInput,
+    RasterOutput,
+    VectorInput,
+    VectorOutput,
+    report,
+)
+from ._tool import Result, Tool
+
+MEANINGS = {
+    "chaos": "how far the layers are from parallel",
+    "broad_chaos": "the same over a wide area",
+    "quietness": "how weak the reflections are",
+    "clear_beneath": "the lack of any strong layer further down",
+    "strong_above": "the strongest reflection further up",
+    "steepness": "how steep the reflections are",
+    "frequency": "how thin they are",
+    "near_examples": "which class of example lies near",
+}
+SALT_EVIDENCE = tuple(name for name in MEANINGS if name != "near_examples")
+
+_SEISMIC = RasterInput("INPUT", "Seismic", "A section, cube or slice, or a SEG-Y file.")
+_WINDOW = replace(
+    WINDOW,
+    label="Window (traces)",
+    help="The width over which texture is judged; the height follows the wavelet. A larger one is "
+    "steadier but blurs edges.",
+    advanced=True,
+)
+_EXAMPLES = VectorInput(
+    "EXAMPLES",
+    "Examples",
+    "Points with a field named class: 1 on what you seek, 0 elsewhere. Twenty of each, well "
+    "spread, are plenty. In a cube they need their time or depth, as Z or in a field z.",
+    geometries=("point",),
+)
+
+TOOLS = (
+    Tool(
+        id="find_salt",
+        label="Find salt",
+        group=GROUP,
+        module="salt",
+        summary="Finds salt in a section, cube or slice, and outlines it.",
+        help="Salt has no layers inside, so it looks chaotic or quiet, and lies under a strong "
+        "reflection. Each such sign becomes a fuzzy membership, and these are fused and cleaned. "
+        "Muted zones and dead traces are left out.\n\n"
+        "Check the outline in the report: deep noise and basement look much the same as salt. "
+        "Where it is wrong, mark some points in and outside the salt and run it again with them "
+        "as `EXAMPLES`. The tool then learns which signs matter in your data.",
+        tags=("salt", "dome", "diapir", "texture", "glcm", "fuzzy", "top salt", "geobody"),
+        parameters=(
+            _SEISMIC,
+            replace(_EXAMPLES, optional=True),
+            Choice(
+                "RECIPE",
+                "Kind of salt",
+                "'auto' judges from the data whether the salt is 'quiet' or 'chaotic'. "
+                "'published' is Chambari's recipe of eight GLCM attributes, for quiet salt only.",
+                default="auto",
+                options=("auto", "quiet", "chaotic", "published"),
+            ),
+            _WINDOW,
+            replace(METHOD, advanced=True),
+            replace(GAMMA, advanced=True),
+            replace(
+                THRESHOLD,
+                help="The membership from which a cell is salt. Lower it for more salt. Leave it "
+                "out to have it found from the data, or from the examples.",
+            ),
+            RasterOutput("OUTPUT", "Salt membership", "From 0 (unlike salt) to 1 (like salt)."),
+            VectorOutput(
+                "OUTLINE",
+                "Salt outline",
+                "Polygons around the salt; for a cube, on each slice, with its time or depth in z.",
+                optional=True,
+                geometry="polygon",
+            ),
+            RasterOutput(
+                "BODY", "Salt body", "1 in the salt, 0 outside.", optional=True, by_default=False
+            ),
+            RasterOutput(
+                "TOP",
+                "Top of salt",
+                "For a cube: a map of the time or depth at which the salt begins.",
+                optional=True,
+                by_default=False,
+            ),
+            LayerFolder(
+                "EVIDENCE",
+                "Evidence",
+                "Gets the membership of each layer that was fused, such as chaos.tif.",
+                optional=True,
+                by_default=False,
+                names=(*MEANINGS, *PUBLISHED_GLCM_ATTRIBUTES),
+            ),
+            report("The outline on the seismic, the evidence and its weights, and each fusion."),
+        ),
+        values=(
+            *OUTLINE_RESULTS,
+            Result("WEIGHTS", "Weights of the evidence, in alphabetical order", "text"),
+            Result("ACCURACY", "Share of the examples on the right side of the outline"),
+        ),
+    ),
+    Tool(
+        id="salt_evidence",
+        label="Salt evidence",
+        group="Attributes",
+        module="salt_evidence",
+        summary="Measures the signs of salt that Find salt weighs, one raster each.",
+        help="; ".join(f"{name} is {MEANINGS[name]}" for name in SALT_EVIDENCE)
+        + ".\n\nAll are logarithms, so a rise of 0.7 is a doubling. Give them to `fuzzy_weight` "
+        "and `fuse` for a recipe of your own, or to `classify_svm`.",
+        tags=("salt", "texture", "chaos", "amplitude", "evidence"),
+        parameters=(
+            _SEISMIC,
+            Choice(
+                "ATTRIBUTES",
+                "Attributes",
+                "One raster is written for each.",
+                default=SALT_EVIDENCE,
+                options=SALT_EVIDENCE,
+                multiple=True,
+            ),
+            _WINDOW,
+            LayerFolder("OUTPUT", "Evidence", "Gets one raster each, such as chaos.tif."),
+        ),
+    ),
+    Tool(
+        id="classify_svm",
+        label="Classify from examples (SVM)",
+        group=GROUP,
+        module="svm",
+        summary="Maps how much each cell resembles your examples, with a support vector machine.",
+        help="It learns from any rasters, such as those of `salt_evidence`, `glcm` or `texture`, "
+        "in any units. Rasters on other grids are aligned to the first.\n\n"
+        "Use it as a second opinion on `find_salt`, with the same examples: where the two agree, "
+        "the result does not depend on the method. `outline` draws it, at a threshold of 0.5.",
+        tags=("svm", "supervised", "classification", "machine learning", "salt"),
+        parameters=(
+            RasterInput("INPUTS", "Evidence", "Maps, sections or cubes.", multiple=True),
+            _EXAMPLES,
+            RasterOutput("OUTPUT", "Likeness", "From 0 (like class 0) to 1 (like class 1)."),
+            report("The result with the examples, and how well each layer separates them."),
+        ),
+        values=(Result("ACCURACY", "Share of the examples predicted from the others"),),
+    ),
+)
