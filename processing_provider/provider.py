@@ -9,6 +9,7 @@ from qgis.PyQt.QtGui import QIcon
 from ..algorithms import catalogue
 from .algorithm import ICON, CatalogueAlgorithm
 from .engine import INTERPRETER_SETTING, INTERPRETER_SETTING_LABEL
+from .models import shipped_models
 
 
 class Provider(QgsProcessingProvider):
@@ -47,3 +48,5 @@ class Provider(QgsProcessingProvider):
     def loadAlgorithms(self) -> None:
         for tool in catalogue.TOOLS:
             self.addAlgorithm(CatalogueAlgorithm(tool))
+        for model in shipped_models():
+            self.addAlgorithm(model)

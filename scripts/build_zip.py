@@ -8,7 +8,7 @@ ROOT = Path(__file__).resolve().parents[1]
 # pyproject.toml lets pip build the engine's environment from the installed plugin.
 FILES = ("__init__.py", "metadata.txt", "LICENSE", "README.md", "pyproject.toml")
 PACKAGES = ("algorithms", "processing_provider", "seisgis_plugin")
-SUFFIXES = (".py", ".svg")
+SUFFIXES = (".py", ".svg", ".model3")
 
 
 def build(folder: Path) -> Path:

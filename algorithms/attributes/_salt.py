@@ -59,7 +59,10 @@ class Scale:
 
     @property
     def _units(self) -> tuple[float, float]:
-        return self.period * self.window / _USUAL_WINDOW, self.window / _USUAL_WINDOW
+        size = self.window / _USUAL_WINDOW
+        # A body in a small cube is narrow, and half a window there still holds many traces.
+        narrowing = np.clip(max(self.shape[1:]) / 200, 0.5 if len(self.shape) == 3 else 1, 1)
+        return self.period * size, size * float(narrowing)
 
 
 def products(seismic: Array, scale: Scale) -> list[Array]:
@@ -146,11 +149,12 @@ def water_reach(scale: Scale) -> tuple[int, ...]:
 
 def recipe(name: str, scale: Scale) -> tuple[list[str], tuple[int, ...]]:
     """Return the textures that a layer of evidence is made of, and how far it looks in them."""
-    if name not in _SMOOTHED:
-        return ["loudness", "disorder"], scale.reach(_REFLECTION, _COLUMN)
-    texture, _, window = _SMOOTHED[name]
-    spill = zip(scale.reach(window), _spill(scale), strict=True)
-    return [texture], tuple(far + side // 2 * (name == "chaos") for far, side in spill)
+    sources = ["loudness", "disorder"]
+    windows: list[tuple[float, float]] = [_REFLECTION, _COLUMN]
+    if name in _SMOOTHED:
+        sources, windows = [_SMOOTHED[name][0]], [_SMOOTHED[name][2]]
+    reaches = zip(scale.reach(*windows), _spill(scale), strict=True)
+    return sources, tuple(far + side // 2 for far, side in reaches)
 
 
 def _spill(scale: Scale) -> list[int]:
@@ -179,6 +183,7 @@ def evidence(name: str, sources: Sequence[Array], scale: Scale) -> Array:
         column = _strongest_so_far(reflection + blank, period)
     else:  # An orderly reflection is a layer. A ragged one may be inside the salt.
         layering = reflection - 0.4 * np.maximum(disorder - _LAYERED, 0)
+        layering = lowest(layering, [1, *_spill(scale)[1:]]) + blank  # It has spread sideways.
         column = -_strongest_so_far(layering[::-1], period)[::-1]
     return local_mean(column.astype(np.float32) + blank, scale.bins(*_COLUMN)) + blank
 

@@ -166,7 +166,7 @@ TOOLS = (
                 "Follow the dip of the layers",
                 "Tilts the window and its pairs with the layers, so that steep layers measure "
                 "like flat ones. It is slower, and not for maps. `dip` shows the slopes that are "
-                "followed, when its `METHOD` is semblance.",
+                "followed, by its semblance method.",
             ),
             LayerFolder("OUTPUT", "Attributes", "Gets one raster each, such as variance.tif."),
         ),

@@ -44,9 +44,13 @@ def weightings(sample: Mapping[str, Array], scale: Scale, kind: str) -> dict[str
     """
     broad, quietness = sample["broad_chaos"], sample["quietness"]
     beneath = sample.get("clear_beneath", 0 * broad)
-    loud = max(-_contrast(quietness, broad, scale), 0)  # Then it is more likely broken sediment.
-    spread = peak(broad, scale) - float(np.percentile(broad, 15))
-    chaotic = _ramp(spread, 1, 1.4) if scale.is_map else _ramp(spread - 2 * loud, 1.5, 2.3)
+    wide, close = (
+        peak(each, scale) - float(np.percentile(each, 15)) for each in (broad, sample["chaos"])
+    )
+    # A small body must stand out more, and so must a loud one, which may be broken sediment.
+    loud = max(-_contrast(quietness, broad, scale) - 0.2, 0)
+    spread = max(wide, close - 1) - 3 * loud
+    chaotic = _ramp(wide, 1, 1.4) if scale.is_map else _ramp(spread, 1.5, 2.3)
     quiet = max(1 - chaotic, _ramp(_contrast(quietness, broad + beneath, scale), 0.4, 0.9))
     if kind != "auto":
         chaotic, quiet = float(kind == "chaotic"), float(kind == "quiet")
@@ -80,13 +84,18 @@ def _contrast(values: Array, candidate: Array, scale: Scale) -> float:
     return float(values[chosen].mean() - values[candidate <= background].mean())
 
 
-def threshold(membership: Array, scale: Scale, is_chaotic: bool) -> float:
+def threshold(membership: Array, scale: Scale, weights: Mapping[str, Weighting]) -> float:
     """Return a level about half way from the background to the best of the salt.
 
     Disorder spills out of a body and quietness shrinks into it, so the level leans against that.
     """
     background = float(np.percentile(membership, _BACKGROUND))
-    return background + (0.6 if is_chaotic else 0.45) * (peak(membership, scale) - background)
+    chaos, quiet = (
+        weights[name].weight if name in weights else 0 for name in ("chaos", "quietness")
+    )
+    return background + (0.42 + 0.2 * chaos / (chaos + quiet)) * (
+        peak(membership, scale) - background
+    )
 
 
 def cleaned(membership: Array, scale: Scale) -> Array:
@@ -133,7 +142,8 @@ def _cap(traces: Array, reflection: Array, period: int, tops: Array) -> None:
             end = start
             while end < len(level) and level[end] >= 0:
                 end += 1
-            top = first + strength[first : min(start + period, end)].argmax()
+            near = np.arange(first, min(start + period, end))
+            top = first + (strength[near] - 0.2 * np.maximum(start - near, 0) / period).argmax()
             # A disturbed zone often stands on the salt, and the true top is then further down.
             deeper = start + strength[start : start + 3 * (end - start) // 5 + 1].argmax()
             if strength[deeper] > max(STRONG, strength[top] + 0.35):

@@ -170,7 +170,7 @@ def _as_bodies(
     core = threshold
     if threshold is None or core is None:
         # With nothing to go by, a body must also be half as clear as the clearest.
-        threshold = _salt.threshold(sample, scale, "chaos" in recipe.weightings)
+        threshold = _salt.threshold(sample, scale, recipe.weightings)
         core = (threshold + _salt.peak(sample, scale)) / 2
     level, top_loudness = salt_level(work, bins, evidence, threshold, core, shaping)
     if not examples and top_loudness < _salt.STRONG:

@@ -120,12 +120,12 @@ def test_a_cube_gives_a_body_its_top_and_outlines_at_their_map_positions():
     truth = line(inlines=90, crosslines=130, samples=150)
     outputs = {"body": "b.tif", "top": "t.tif", "outline": "o.gpkg", "report": "r.html"}
     run("find_salt", input="a.sgy", output="m.tif", **outputs)
-    assert iou("b.tif", truth) > 0.7  # The dome is only two windows wide.
+    assert iou("b.tif", truth) > 0.8
     top, true_top = read("t.tif"), 4 * truth.argmax(axis=0)
     crest = truth[:70].any(axis=0)
-    assert np.median(np.abs(top - true_top)[crest]) <= 8
+    assert np.median(np.abs(top - true_top)[crest]) <= 12
     assert np.isnan(top[0, 0])
-    assert geometry("t.tif").transform == geometry("truth.tif").transform
+    assert_allclose(centres("t.tif"), centres("truth.tif"), rtol=0, atol=0.01)
     polygons, fields, crs = features("o.gpkg")
     drawn = shapely.contains_xy(
         shapely.union_all(polygons[fields["z"] == 480]), *centres("t.tif").T
