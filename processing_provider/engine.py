@@ -9,8 +9,7 @@ import queue
 import re
 import shutil
 import signal
-import subprocess
-import sys
+import subprocess  # nosec B404
 import tempfile
 import threading
 from collections.abc import Callable, Iterator, Mapping
@@ -21,14 +20,20 @@ from processing.core.ProcessingConfig import ProcessingConfig
 from qgis.core import QgsProcessingFeedback
 
 from ..algorithms.catalogue import InputError
+from . import environment, launch
 
 INTERPRETER_SETTING = "SEISGIS_PYTHON"
 INTERPRETER_SETTING_LABEL = "Python of the engine"
 
-_PLUGIN = Path(__file__).resolve().parents[1]
-_WORKER = _PLUGIN / "algorithms" / "_start_worker.py"
-# These point at QGIS's own Python and libraries, which the engine's must not mix with.
-_NOT_INHERITED = ("PYTHON", "PROJ_", "GDAL_", "GEOTIFF_", "QT_")
+_WORKER = Path(__file__).resolve().parents[1] / "algorithms" / "_start_worker.py"
+_HOW_TO_INSTALL = (
+    'Choose Plugins > SeisGIS > Install the engine, or run "Install the engine" in the Processing '
+    "Toolbox, or in a terminal: qgis_process run seisgis:install_engine"
+)
+_OUT_OF_DATE = (
+    "The SeisGIS engine is out of date: this version of the plugin needs newer or more libraries. "
+    "Some tools may fail until it is installed again."
+)
 _SECONDS_BETWEEN_CANCEL_CHECKS = 0.05
 
 
@@ -37,27 +42,57 @@ class EngineError(Exception):
 
 
 def interpreter() -> str:
-    """Return the engine's Python: from the environment, else from the Processing setting."""
+    """Return the engine's Python: the one that the user chose, else the one in the profile."""
+    python, trouble = _find()
+    if python is None:
+        raise EngineError(trouble if chosen_python() else f"{trouble} {_HOW_TO_INSTALL}")
+    return python
+
+
+def problem() -> str | None:
+    """Say why the engine is not ready, or return None. Starts no process."""
+    return _find()[1] or None
+
+
+def chosen_python() -> str:
+    """Return the Python that the variable or the Processing setting names, or an empty string."""
     chosen = os.environ.get(INTERPRETER_SETTING) or ProcessingConfig.getSetting(INTERPRETER_SETTING)
-    if not chosen:
-        raise EngineError(f"SeisGIS has no engine yet. {_how_to_install()}")
-    found = shutil.which(str(Path(chosen).expanduser()))
-    if found is None:
-        raise EngineError(f"The engine's Python, {chosen}, is no program. {_how_to_install()}")
-    return found
+    return str(chosen or "")
 
 
-def _how_to_install() -> str:
-    python = Path("seisgis-engine", "Scripts" if sys.platform == "win32" else "bin", "python")
-    return (
-        "The tools compute in a Python environment of their own. Make one in a terminal, with "
-        "Python 3.10 or later:\n"
-        "    python3 -m venv seisgis-engine\n"
-        f'    {python} -m pip install "{_PLUGIN}"\n'
-        f"Then give the full path of {python} under Settings > Options > Processing > Providers > "
-        f"SeisGIS > {INTERPRETER_SETTING_LABEL}, or in the environment variable "
-        f"{INTERPRETER_SETTING}."
-    )
+def where_chosen() -> str:
+    """Name the place that `chosen_python` comes from."""
+    if os.environ.get(INTERPRETER_SETTING):
+        return f"the environment variable {INTERPRETER_SETTING}"
+    return f"Settings > Options > Processing > Providers > SeisGIS > {INTERPRETER_SETTING_LABEL}"
+
+
+def _find() -> tuple[str | None, str]:
+    """Return the Python, if there is one that may run, and what is wrong, if anything."""
+    if chosen := chosen_python():
+        if found := shutil.which(os.path.expanduser(chosen)):  # noqa: PTH111 (Path's can raise)
+            return found, ""
+        return None, f"The engine's Python, {chosen}, is no program. {_how_to_choose_again()}"
+    installed = environment.current()
+    if installed is None:
+        return None, "SeisGIS has no engine yet. Its tools need one, which is installed once."
+    if not installed.is_intact():
+        return None, (
+            "The SeisGIS engine must be installed again. The Python that it was made from is "
+            "gone, as happens when QGIS or the system is upgraded."
+        )
+    # An engine that is out of date still runs most tools, and the user may be far from a network.
+    return str(installed.python), "" if installed.is_up_to_date() else _OUT_OF_DATE
+
+
+def _how_to_choose_again() -> str:
+    return f'Correct {where_chosen()}, or clear it and use the tool "Install the engine".'
+
+
+def _remedy(python: str) -> str:
+    if environment.owner_of(python):
+        return _HOW_TO_INSTALL
+    return f"{_how_to_choose_again()} {_HOW_TO_INSTALL}"
 
 
 def run_job(
@@ -68,6 +103,8 @@ def run_job(
     reword: Callable[[str], str],
 ) -> dict[str, Any] | None:
     """Run a tool and return its results, or None if it was cancelled."""
+    if (ours := environment.owner_of(python)) and not ours.is_up_to_date():
+        feedback.pushWarning(f"{_OUT_OF_DATE} {_HOW_TO_INSTALL}")
     folders: list[str] = []
     handlers: dict[str, Callable[[Any], object]] = {
         "progress": lambda fraction: feedback.setProgress(100 * fraction),
@@ -106,21 +143,23 @@ def run_job(
 
 
 def _start(python: str, log: IO[bytes]) -> subprocess.Popen[bytes]:
-    environment = {
-        name: value for name, value in os.environ.items() if not name.startswith(_NOT_INHERITED)
-    }
+    ours = environment.owner_of(python)
+    home = ours.home if ours else ""
+    variables = launch.variables(home)
+    if ours:  # numba would write beside the plugin's code, which may be read-only.
+        variables["NUMBA_CACHE_DIR"] = str(ours.numba_cache)
     try:
-        return subprocess.Popen(
-            [python, "-I", "-X", "utf8", str(_WORKER)],
+        return subprocess.Popen(  # nosec B603
+            [*launch.command(python, home), str(_WORKER)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=log,
-            env=environment,
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            env=variables,
+            creationflags=launch.NO_WINDOW,
         )
     except OSError as error:
         raise EngineError(
-            f"The engine's Python, {python}, did not start: {error.strerror}. {_how_to_install()}"
+            f"The engine's Python, {python}, did not start: {error.strerror}. {_remedy(python)}"
         ) from error
 
 
@@ -158,7 +197,7 @@ def _events(
 
 def _crash(python: str, status: int, log: str) -> str:
     if missing := re.search(r"ModuleNotFoundError: No module named '(\w+)", log):
-        return f"The engine's Python, {python}, lacks the library {missing[1]}. {_how_to_install()}"
+        return f"The engine's Python, {python}, lacks the library {missing[1]}. {_remedy(python)}"
     if -status == getattr(signal, "SIGKILL", None):
         return (
             "The system stopped the engine, most likely because memory ran out. No output was "
