@@ -61,7 +61,7 @@ class Environment:
 
     def is_intact(self) -> bool:
         """Whether its Python is the one it was made from. QGIS and system upgrades replace it."""
-        present = all(map(os.path.exists, (self.python, self.landmark)))
+        present = all(map(os.path.exists, (str(self.python), self.landmark)))
         return present and os.path.realpath(self.python) == self.program
 
     def is_up_to_date(self) -> bool:

@@ -9,6 +9,7 @@ from qgis.PyQt.QtGui import QIcon
 from ..algorithms import catalogue
 from .algorithm import ICON, CatalogueAlgorithm
 from .engine import INTERPRETER_SETTING, INTERPRETER_SETTING_LABEL
+from .install.algorithm import InstallEngine
 from .models import shipped_models
 
 
@@ -46,6 +47,7 @@ class Provider(QgsProcessingProvider):
         ProcessingConfig.settingIcons.pop(self.name(), None)
 
     def loadAlgorithms(self) -> None:
+        self.addAlgorithm(InstallEngine())
         for tool in catalogue.TOOLS:
             self.addAlgorithm(CatalogueAlgorithm(tool))
         for model in shipped_models():

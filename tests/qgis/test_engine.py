@@ -19,7 +19,7 @@ def engines():
 
 def test_without_an_engine_a_tool_says_how_to_get_one(run, monkeypatch):
     monkeypatch.delenv("SEISGIS_PYTHON")
-    with pytest.raises(QgsProcessingException, match=r"(?s)no engine yet.*pip install"):
+    with pytest.raises(QgsProcessingException, match=r"(?s)no engine yet.*seisgis:install_engine"):
         run("synthetic_seismic", output="a.sgy")
 
 
@@ -35,7 +35,7 @@ def test_the_setting_names_the_engine_when_the_environment_does_not(run, monkeyp
 
 def test_a_python_without_the_libraries_is_explained(run, monkeypatch):
     monkeypatch.setenv("SEISGIS_PYTHON", sys.executable)
-    with pytest.raises(QgsProcessingException, match=r"(?s)lacks the library.*pip install"):
+    with pytest.raises(QgsProcessingException, match=r"(?s)lacks the library.*SEISGIS_PYTHON"):
         run("synthetic_seismic", output="a.sgy")
 
 
