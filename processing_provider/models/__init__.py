@@ -6,12 +6,16 @@ from pathlib import Path
 
 from qgis.core import QgsProcessingModelAlgorithm
 
+from ._shipped import ShippedModel, read_model
 
-def shipped_models() -> list[QgsProcessingModelAlgorithm]:
-    """Return a new copy of each model."""
-    models = []
-    for path in sorted(Path(__file__).parent.glob("*.model3")):
-        model = QgsProcessingModelAlgorithm()
-        if model.fromFile(str(path)):
-            models.append(model)
-    return models
+_FOLDER = Path(__file__).parent
+
+
+def shipped_models() -> list[ShippedModel]:
+    """Return each model as an algorithm, whose id is the name of its file."""
+    return [ShippedModel(path) for path in sorted(_FOLDER.glob("*.model3"))]
+
+
+def editable_copy(name: str) -> QgsProcessingModelAlgorithm:
+    """Return a model for the modeler. It has no file, so saving it cannot change the plugin's."""
+    return read_model(_FOLDER / f"{name}.model3")
