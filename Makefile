@@ -12,7 +12,7 @@ ENGINE := .venv/.engine
 DEVELOPMENT := .venv/.development
 QGIS_TESTS := .venv-qgis/.tests
 
-.PHONY: demo test lint test-engine test-qgis engine qgis zip docs bench clean
+.PHONY: demo test lint test-engine test-qgis test-other engine qgis zip docs models pictures bench clean
 
 ## Run every workflow on synthetic surveys.
 demo: $(ENGINE)
@@ -31,10 +31,16 @@ lint: $(DEVELOPMENT)
 		$(addprefix seisgis/,$(SOURCES)); status=$$?; rm -r "$$links"; exit $$status
 
 test-engine: $(DEVELOPMENT)
-	.venv/bin/pytest
+	.venv/bin/pytest --numprocesses auto
 
 test-qgis: $(ENGINE) qgis $(QGIS_TESTS)
+	@$(APT_INSTALL) xvfb xauth fonts-dejavu-core
 	QT_QPA_PLATFORM=offscreen .venv-qgis/bin/pytest tests/qgis
+
+## Run `make test` in a minimal chroot of the other Debian: QGIS 3.40 from 12, and 3.22 from 13.
+test-other:
+	@$(APT_INSTALL) debootstrap git
+	@sh scripts/in_chroot.sh other make test
 
 ## Make the engine's environment, with the command .venv/bin/seisgis.
 engine: $(ENGINE)
@@ -50,8 +56,17 @@ zip: .venv/bin/python
 docs: $(ENGINE)
 	.venv/bin/python scripts/write_reference.py
 
+## Write the shipped models' files. Do it on the oldest QGIS that is supported.
+models: qgis $(QGIS_TESTS)
+	QT_QPA_PLATFORM=offscreen .venv-qgis/bin/python scripts/write_models.py
+
+## Copy the screenshots that `make test` took into the manual.
+pictures: $(ENGINE)
+	.venv/bin/python scripts/copy_pictures.py
+
 ## Measure speed, memory and accuracy. ONLY=glcm runs the benchmarks with that word in their name.
 bench: $(DEVELOPMENT)
+	@$(APT_INSTALL) $(QGIS_PACKAGES) || echo "QGIS could not be installed."
 	@$(APT_INSTALL) otb-bin || echo "Orfeo ToolBox could not be installed."
 	@.venv/bin/python benchmarks/run.py $(ONLY)
 

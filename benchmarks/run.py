@@ -6,6 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import bench_desktop
 import bench_fault_speed
 import bench_faults
 import bench_gravity
@@ -23,6 +24,7 @@ BENCHMARKS = (
     *bench_fault_speed.BENCHMARKS,
     *bench_gravity.BENCHMARKS,
     *bench_phase.BENCHMARKS,
+    *bench_desktop.BENCHMARKS,
 )
 
 

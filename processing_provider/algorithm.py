@@ -53,10 +53,10 @@ class CatalogueAlgorithm(QgsProcessingAlgorithm):
         return list(self._tool.tags)
 
     def icon(self) -> QIcon:
-        return QIcon(str(ICON))
+        return QIcon(self.svgIconPath())
 
     def svgIconPath(self) -> str:
-        return str(ICON)
+        return str(ICON.parent / "icons" / f"{self.groupId()}.svg")
 
     def shortDescription(self) -> str:
         return self._tool.summary
@@ -113,7 +113,9 @@ class CatalogueAlgorithm(QgsProcessingAlgorithm):
                 results = engine.run_job(
                     self._python, self._tool.id, values, feedback, self._reword
                 )
-                return {} if results is None else outputs.deliver(results, feedback)
+                return (
+                    {} if results is None else outputs.deliver(results, self._inputs.main, feedback)
+                )
         except _REFUSALS as error:
             raise QgsProcessingException(self._reword(str(error))) from None
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import os
 import re
 from collections.abc import Mapping
@@ -24,6 +25,7 @@ from qgis.core import (
 from ..algorithms import catalogue
 from ..algorithms.catalogue import InputError
 from .layers import FeatureCopy, Handover, PlainFile, raster_handover
+from .seismic import cube_behind
 
 
 def evaluate(value: Any, context: QgsProcessingContext) -> Any:
@@ -108,6 +110,12 @@ class Inputs:
                 self._values[parameter.name] = parameter.parse(value)
 
     @property
+    def main(self) -> Handover | None:
+        """The first layer or file that was given, after which the outputs are named."""
+        files = [PlainFile(value) for value in self._values.values() if isinstance(value, Path)]
+        return next(itertools.chain(*self._handovers.values(), files), None)
+
+    @property
     def originals(self) -> dict[str, Any]:
         """The values, with layers as the files that they come from, where they have any."""
         values = dict(self._values)
@@ -157,7 +165,7 @@ def _raster(parameter: catalogue.Parameter, value: Any, context: QgsProcessingCo
     if isinstance(value, (str, os.PathLike)):
         # A file is left to the engine, which also reads SEG-Y, unless the project has it as a
         # layer whose settings count, or it is in a format that the engine may lack.
-        path = Path(value)
+        path = cube_behind(str(value)) or Path(value)
         is_file = os.path.isfile(path)  # noqa: PTH113  (Path.is_file fails on a long URI.)
         hint = QgsProcessingUtils.LayerHint.Raster
         layer = QgsProcessingUtils.mapLayerFromString(str(value), context, False, hint)

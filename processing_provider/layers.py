@@ -29,6 +29,7 @@ from qgis.core import (
 )
 
 from ..algorithms.catalogue import InputError
+from .seismic import cube_behind
 
 _HEADERS_DOMAIN = "SEISGIS_SEGY"
 _STRIP = 256
@@ -49,8 +50,8 @@ def _file_behind(source: str) -> Path | None:
 
 
 class PlainFile:
-    def __init__(self, path: Path) -> None:
-        self.name, self._path = path.name, path
+    def __init__(self, path: Path, name: str | None = None) -> None:
+        self.name, self._path = name or path.name, path
         self.original: Path | None = path
 
     @staticmethod
@@ -68,7 +69,7 @@ def raster_handover(layer: QgsRasterLayer) -> Handover:
         return _ProviderCopy(layer)
     copy = _GdalCopy(layer)
     if copy.original and PlainFile.is_usual(copy.original) and not copy.overrides:
-        return PlainFile(copy.original)
+        return PlainFile(copy.original, copy.name)
     return copy
 
 
@@ -76,7 +77,7 @@ class _GdalCopy:
     """A source that only QGIS's GDAL may open, or whose CRS or nodata the user has set."""
 
     def __init__(self, layer: QgsRasterLayer) -> None:
-        self.name, self._source = layer.name(), layer.source()
+        self.name, self._source = layer.name(), str(cube_behind(layer.source()) or layer.source())
         self.original = _file_behind(self._source)
         provider = layer.dataProvider()
         self.overrides: dict[str, Any] = {}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -21,7 +22,8 @@ from ..algorithms import catalogue
 from ..algorithms.catalogue import InputError
 from .formats import convert_raster, raster_driver
 from .inputs import evaluate
-from .loading import Finisher, has_real_crs
+from .layers import Handover
+from .loading import Finisher, has_real_crs, save_raster_style, save_vector_style
 
 
 class Outputs:
@@ -62,8 +64,10 @@ class Outputs:
                 self.engine_paths[output.name] = folder / f"{output.name}.tif"
                 raster_driver(path)
 
-    def deliver(self, results: dict[str, Any], feedback: QgsProcessingFeedback) -> dict[str, Any]:
-        """Finish the outputs, and return the results as Processing should."""
+    def deliver(
+        self, results: dict[str, Any], source: Handover | None, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        """Finish the outputs, and return the results. `source` is the tool's main input."""
         for output in self._tool.outputs:
             written = self.engine_paths.get(output.name)
             if written is None:
@@ -74,21 +78,46 @@ class Outputs:
             if written != self.destinations[output.name]:
                 convert_raster(written, self.destinations[output.name], feedback)
             results[output.name] = str(self.destinations[output.name])
-        for output in self._tool.outputs:
-            if isinstance(output, catalogue.VectorOutput) and output.name in results:
-                Finisher.attach(self._names.get(output.name, results[output.name]), self._context)
-        # A folder is no layer to QGIS, so nothing else would open its rasters. A model's steps
-        # are not opened: it chooses its own results.
-        if not self._context.expressionContext().hasVariable("model_name"):
-            for path in results.get("LAYERS", ()):
-                details = QgsProcessingContext.LayerDetails(
-                    Path(path).stem,
-                    self._context.project(),
-                    "LAYERS",
-                    QgsProcessingUtils.LayerHint.Raster,
-                )
-                self._context.addLayerToLoadOnCompletion(path, details)
+        # Rasters come first, since they have first claim on the name of a style file.
+        for output in sorted(
+            self._tool.outputs, key=lambda o: isinstance(o, catalogue.VectorOutput)
+        ):
+            if isinstance(output, catalogue.LayerFolder):
+                for path in results.get("LAYERS", ()):
+                    self._present_attribute(Path(path), output.style, source)
+            elif output.name in results and not isinstance(output, catalogue.FileOutput):
+                self._present(output, results[output.name], source)
         return results
+
+    def _present(self, output: catalogue.Output, result: str, source: Handover | None) -> None:
+        is_raster = isinstance(output, catalogue.RasterOutput)
+        path = self.destinations.get(output.name)
+        if path and is_raster:
+            save_raster_style(path, output.style, source.original if source else None)
+        elif path:
+            save_vector_style(path, output.style)
+        destination, name = self._names.get(output.name, result), None
+        # A file keeps the name that the user gave it, and a model names its own results.
+        if path is None or Path(QgsProcessingUtils.tempFolder()) in path.parents:
+            if self._is_step and self._context.willLoadLayerOnCompletion(destination):
+                name = self._context.layerToLoadOnCompletionDetails(destination).name
+            else:
+                name = _named(output.label, source)
+        Finisher.attach(destination, self._context, output.style, is_raster, name)
+
+    def _present_attribute(self, path: Path, style: str, source: Handover | None) -> None:
+        save_raster_style(path, "azimuth" if path.stem.endswith("azimuth") else style)
+        if not self._is_step:  # A folder is no layer to QGIS, so nothing else would open it.
+            name, hint = _named(path.stem, source), QgsProcessingUtils.LayerHint.Raster
+            details = QgsProcessingContext.LayerDetails(
+                name, self._context.project(), "LAYERS", hint
+            )
+            self._context.addLayerToLoadOnCompletion(str(path), details)
+            Finisher.attach(str(path), self._context, style, True, name)
+
+    @property
+    def _is_step(self) -> bool:
+        return bool(self._context.expressionContext().hasVariable("model_name"))
 
     def _is_geopackage(self, output: catalogue.Output) -> bool:
         """Say whether the output is a whole new GeoPackage, and not a table in or added to one."""
@@ -118,3 +147,14 @@ class Outputs:
         if temporary := self._context.temporaryLayerStore().mapLayer(destination):
             temporary.setCrs(crs)
         return str(destination)
+
+
+def _named(what: str, source: Handover | None) -> str:
+    """Return a name such as `Salt outline (line 7)`, after the data that the chain began with."""
+    what = what[0].upper() + what[1:].replace("_", " ")
+    if source is None:
+        return what
+    origin = re.sub(
+        r"^.* \((.*)\)$|\.(tiff?|se?gy|seg|grd|ers|csv)$", r"\1", source.name, flags=re.I
+    )
+    return f"{what} ({origin})"

@@ -108,8 +108,15 @@ def maps_from_a_cube(run: Runner, folder: Path) -> str:
         for name, low, file in (("ENERGY", False, "even.tif"), ("ENTROPY", True, "orderly.tif"))
     ]
     fused = run("fuse", inputs=weights, method="gamma", output=folder / "fused.tif")["OUTPUT"]
-    drawn = run("outline", input=fused, output=folder / "quiet_zones.gpkg")
-    return f"add {flat} and {drawn['OUTPUT']} to a map"
+    run("outline", input=fused, output=folder / "quiet_zones.gpkg")
+    found = run(
+        "find_salt",
+        input=cube,
+        output=folder / "salt.tif",
+        outline=folder / "salt_outline.gpkg",
+        top=folder / "top_of_salt.tif",
+    )
+    return f"salt outlined on {found['COUNT']} slices, and its top mapped"
 
 
 def faults_on_a_line(run: Runner, folder: Path) -> str:
@@ -212,9 +219,11 @@ WORKFLOWS = (
 def main(results: Path = RESULTS) -> None:
     with tempfile.TemporaryDirectory() as profile:
         runner: Runner = run_command
+        qgis = None
         if qgis_process.find_program():
             plugin = build_zip.build(Path(profile))
-            runner = qgis_process.QgisProcess(Path(profile), plugin, Path(sys.executable)).run
+            qgis = qgis_process.QgisProcess(Path(profile), plugin, Path(sys.executable))
+            runner = qgis.run
             print("Running the demo through qgis_process, in a throwaway QGIS profile.")
         else:
             print("QGIS is not installed, so the demo uses the seisgis command instead.")
@@ -228,6 +237,9 @@ def main(results: Path = RESULTS) -> None:
             title = workflow.__name__.replace("_", " ").capitalize()
             print(title)
             summaries.append(f"  {title}: {workflow(run, results / workflow.__name__)}")
+        if qgis:
+            qgis.run_script(Path(__file__).with_name("demo_project.py"), results)
+            summaries.append(f"To see them all, open {results / 'demo.qgz'} in QGIS.")
     print(f"\nThe results are in {results}", *summaries, sep="\n")
 
 

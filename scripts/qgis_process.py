@@ -54,6 +54,15 @@ class QgisProcess:
             raise RuntimeError(done.stderr + done.stdout)
         return dict(json.loads(done.stdout[done.stdout.index("{") :])["results"])
 
+    def run_script(self, script: Path, *arguments: object) -> str:
+        """Run a script on QGIS's own Python, which can import the plugin, and return its output."""
+        environment = {**self.environment, "PYTHONPATH": self.environment["QGIS_PLUGINPATH"]}
+        command = ["python3", str(script), *map(str, arguments)]
+        done = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
+        if done.returncode:
+            raise RuntimeError(done.stderr)
+        return done.stdout
+
     @staticmethod
     def run_arguments(tool: str, **parameters: Any) -> list[str]:
         pairs = [

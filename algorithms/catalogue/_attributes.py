@@ -361,7 +361,9 @@ TOOLS = (
                 advanced=True,
             ),
             _TRACE_WINDOW,
-            RasterOutput("OUTPUT", "Enhanced seismic", "In the units of the input."),
+            RasterOutput(
+                "OUTPUT", "Enhanced seismic", "In the units of the input.", style="amplitude"
+            ),
         ),
     ),
     Tool(
@@ -403,7 +405,7 @@ TOOLS = (
                 advanced=True,
                 minimum=0.1,
             ),
-            RasterOutput("OUTPUT", "Relative impedance", "A section or cube."),
+            RasterOutput("OUTPUT", "Relative impedance", "A section or cube.", style="signed"),
         ),
     ),
 )

@@ -44,8 +44,8 @@ def _dips(usual: str) -> tuple[Number, Number]:
     )
 
 
-def _extra(name: str, label: str, help: str) -> RasterOutput:
-    return RasterOutput(name, label, help, optional=True, by_default=False)
+def _extra(name: str, label: str, help: str, style: str = "auto") -> RasterOutput:
+    return RasterOutput(name, label, help, optional=True, by_default=False, style=style)
 
 
 _VELOCITY = Number(
@@ -79,7 +79,9 @@ _SELECTION = (
     _VELOCITY,
 )
 _FAULT_OUTPUTS = (
-    RasterOutput("OUTPUT", "Fault mask", "1 on the faults, which are one sample thick."),
+    RasterOutput(
+        "OUTPUT", "Fault mask", "1 on the faults, which are one sample thick.", style="faults"
+    ),
     VectorOutput(
         "LINES",
         "Fault lines",
@@ -87,6 +89,7 @@ _FAULT_OUTPUTS = (
         "Each has its fault's id, size in samples, strike, dip and mean likelihood.",
         optional=True,
         geometry="line",
+        style="faults",
     ),
     VectorOutput(
         "SURFACES",
@@ -95,10 +98,11 @@ _FAULT_OUTPUTS = (
         optional=True,
         by_default=False,
         geometry="polygon",
+        style="faults",
     ),
 )
 _COUNT = (Result("COUNT", "Number of faults"),)
-_LIKELIHOOD = RasterOutput("OUTPUT", "Fault likelihood", "From 0 to 1.")
+_LIKELIHOOD = RasterOutput("OUTPUT", "Fault likelihood", "From 0 to 1.", style="likelihood")
 
 TOOLS = (
     Tool(
@@ -128,7 +132,12 @@ TOOLS = (
             *_SELECTION,
             *_dips("the method's own range"),
             *_FAULT_OUTPUTS,
-            _extra("LIKELIHOOD", "Fault likelihood", "From 0 to 1, before thinning."),
+            _extra(
+                "LIKELIHOOD",
+                "Fault likelihood",
+                "From 0 to 1, before thinning.",
+                style="likelihood",
+            ),
             report("The faults on the seismic, and the largest of them."),
         ),
         values=_COUNT,
@@ -178,11 +187,17 @@ TOOLS = (
             _VELOCITY,
             _LIKELIHOOD,
             _extra(
-                "STRIKE", "Strike", "For a cube: degrees from north, with the dip to the right."
+                "STRIKE",
+                "Strike",
+                "For a cube: degrees from north, with the dip to the right.",
+                style="azimuth",
             ),
             _extra("DIP", "Dip", "The true dip in degrees; on a section, the apparent dip."),
             _extra(
-                "THINNED", "Thinned likelihood", "The likelihood on its ridges, and 0 elsewhere."
+                "THINNED",
+                "Thinned likelihood",
+                "The likelihood on its ridges, and 0 elsewhere.",
+                style="likelihood",
             ),
         ),
     ),
@@ -221,7 +236,10 @@ TOOLS = (
             *_dips("8° on a section and 45° in a cube"),
             _LIKELIHOOD,
             _extra(
-                "PROBABILITY", "Fault probability", "Of each sample by itself, before stacking."
+                "PROBABILITY",
+                "Fault probability",
+                "Of each sample by itself, before stacking.",
+                style="likelihood",
             ),
         ),
         values=(
@@ -312,7 +330,7 @@ TOOLS = (
         parameters=(
             SEISMIC,
             FileInput("MODEL", "Trained model", "From `train_mlp`.", extensions=("json",)),
-            RasterOutput("OUTPUT", "Fault probability", "From 0 to 1."),
+            RasterOutput("OUTPUT", "Fault probability", "From 0 to 1.", style="likelihood"),
         ),
     ),
     Tool(

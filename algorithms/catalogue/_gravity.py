@@ -64,7 +64,7 @@ TOOLS = (
                 default="mgal",
                 options=("mgal", "gu", "microgal"),
             ),
-            RasterOutput("OUTPUT", "Grid", "The same cells."),
+            RasterOutput("OUTPUT", "Grid", "The same cells.", style="gravity"),
         ),
     ),
     Tool(
@@ -103,7 +103,7 @@ TOOLS = (
             ),
             _column("X_COLUMN", "x"),
             _column("Y_COLUMN", "y"),
-            RasterOutput("OUTPUT", "Gravity", "In the unit of the stations."),
+            RasterOutput("OUTPUT", "Gravity", "In the unit of the stations.", style="gravity"),
         ),
         values=(Result("STATIONS", "Stations used"), Result("CELL_SIZE", "Cell size, in metres")),
     ),
@@ -143,9 +143,16 @@ TOOLS = (
                 minimum=0,
                 maximum=8,
             ),
-            RasterOutput("OUTPUT", "Residual gravity", "The input less the regional field."),
             RasterOutput(
-                "REGIONAL", "Regional gravity", "What was removed.", optional=True, by_default=False
+                "OUTPUT", "Residual gravity", "The input less the regional field.", style="gravity"
+            ),
+            RasterOutput(
+                "REGIONAL",
+                "Regional gravity",
+                "What was removed.",
+                optional=True,
+                by_default=False,
+                style="gravity",
             ),
         ),
     ),
@@ -162,7 +169,9 @@ TOOLS = (
         parameters=(
             _GRID,
             Number("HEIGHT", "Height (m)", "Above the level of the grid.", minimum=0, maximum=1e7),
-            RasterOutput("OUTPUT", "Continued gravity", "In the unit of the input."),
+            RasterOutput(
+                "OUTPUT", "Continued gravity", "In the unit of the input.", style="gravity"
+            ),
         ),
     ),
     Tool(
@@ -239,6 +248,7 @@ TOOLS = (
                 "Lines whose Z is their height. The field gradient is in the input's unit per "
                 "kilometre, and strength is the gradient times the height.",
                 geometry="line",
+                style="worms",
             ),
         ),
         values=(Result("COUNT", "Number of lines"),),
@@ -321,6 +331,7 @@ TOOLS = (
                 "Sources",
                 "Points, strongest first. For a profile, x is the distance and y minus the depth.",
                 geometry="point",
+                style="depths",
             ),
             FileOutput(
                 "SCALES",

@@ -233,6 +233,8 @@ class Output(_File):
 
     by_default: bool = True
     """Whether QGIS's dialog starts with this optional output switched on."""
+    style: str = "auto"
+    """How QGIS draws it. `auto` goes by the values, and `same` is the style of the INPUT."""
 
     def files(self, values: Mapping[str, Any]) -> list[Path]:
         """Return the files that this output replaces, given all of the tool's values."""
@@ -276,6 +278,7 @@ class VectorOutput(_LayerOutput):
 class LayerFolder(Output):
     """A folder that gets one raster for each of the tool's chosen ATTRIBUTES."""
 
+    style: str = "attribute"
     names: tuple[str, ...] = ()
     """Where the tool itself chooses, every raster that it may write."""
 

@@ -67,14 +67,22 @@ TOOLS = (
                 "and may jump.",
                 advanced=True,
             ),
-            RasterOutput("OUTPUT", "Zero-phase seismic", "Mutes and dead traces are as they were."),
-            RasterOutput("PHASE", "Residual phase", "Of the input, in degrees.", optional=True),
+            RasterOutput(
+                "OUTPUT",
+                "Zero-phase seismic",
+                "Mutes and dead traces are as they were.",
+                style="amplitude",
+            ),
+            RasterOutput(
+                "PHASE", "Residual phase", "Of the input, in degrees.", optional=True, style="phase"
+            ),
             RasterOutput(
                 "CONFIDENCE",
                 "Confidence",
                 "0 where the data cannot tell the phase, up to 1.",
                 optional=True,
                 by_default=False,
+                style="membership",
             ),
             report("Kurtosis against angle and time, and the data before and after."),
         ),
@@ -102,7 +110,12 @@ TOOLS = (
                 "PHASE", "Raster of angles", "In degrees. Nodata counts as 0.", optional=True
             ),
             Flag("REMOVE", "Turn the other way", "Take this phase out of the data."),
-            RasterOutput("OUTPUT", "Rotated seismic", "Mutes and dead traces are as they were."),
+            RasterOutput(
+                "OUTPUT",
+                "Rotated seismic",
+                "Mutes and dead traces are as they were.",
+                style="amplitude",
+            ),
         ),
     ),
 )

@@ -78,16 +78,27 @@ TOOLS = (
                 help="The membership from which a cell is salt. Lower it for more salt. Leave it "
                 "out to have it found from the data, or from the examples.",
             ),
-            RasterOutput("OUTPUT", "Salt membership", "From 0 (unlike salt) to 1 (like salt)."),
+            RasterOutput(
+                "OUTPUT",
+                "Salt membership",
+                "From 0 (unlike salt) to 1 (like salt).",
+                style="membership",
+            ),
             VectorOutput(
                 "OUTLINE",
                 "Salt outline",
                 "Polygons around the salt; for a cube, on each slice, with its time or depth in z.",
                 optional=True,
                 geometry="polygon",
+                style="salt",
             ),
             RasterOutput(
-                "BODY", "Salt body", "1 in the salt, 0 outside.", optional=True, by_default=False
+                "BODY",
+                "Salt body",
+                "1 in the salt, 0 outside.",
+                optional=True,
+                by_default=False,
+                style="salt",
             ),
             RasterOutput(
                 "TOP",
@@ -95,6 +106,7 @@ TOOLS = (
                 "For a cube: a map of the time or depth at which the salt begins.",
                 optional=True,
                 by_default=False,
+                style="depth",
             ),
             LayerFolder(
                 "EVIDENCE",
@@ -103,6 +115,7 @@ TOOLS = (
                 optional=True,
                 by_default=False,
                 names=(*MEANINGS, *PUBLISHED_GLCM_ATTRIBUTES),
+                style="membership",
             ),
             report("The outline on the seismic, the evidence and its weights, and each fusion."),
         ),
@@ -150,7 +163,12 @@ TOOLS = (
         parameters=(
             RasterInput("INPUTS", "Evidence", "Maps, sections or cubes.", multiple=True),
             _EXAMPLES,
-            RasterOutput("OUTPUT", "Likeness", "From 0 (like class 0) to 1 (like class 1)."),
+            RasterOutput(
+                "OUTPUT",
+                "Likeness",
+                "From 0 (like class 0) to 1 (like class 1).",
+                style="membership",
+            ),
             report("The result with the examples, and how well each layer separates them."),
         ),
         values=(Result("ACCURACY", "Share of the examples predicted from the others"),),

@@ -168,7 +168,10 @@ TOOLS = (
         "remembers where each trace lies, so `section_to_map` can put it on the map.\n\n"
         "Missing and dead traces become nodata. The headers are kept for `export_segy`.",
         tags=("segy", "sgy", "open", "load", "convert", "cube", "section"),
-        parameters=(*_SEGY_INPUT, RasterOutput("OUTPUT", "Seismic", "The section or cube.")),
+        parameters=(
+            *_SEGY_INPUT,
+            RasterOutput("OUTPUT", "Seismic", "The section or cube.", style="amplitude"),
+        ),
         values=_SEGY_RESULTS,
     ),
     Tool(
@@ -222,7 +225,7 @@ TOOLS = (
                 optional=True,
             ),
             _NORTH_UP,
-            RasterOutput("OUTPUT", "Slice", "A map or a section."),
+            RasterOutput("OUTPUT", "Slice", "A map or a section.", style="same"),
         ),
         values=(Result("POSITION", "Position of the slice taken"),),
     ),
@@ -251,7 +254,12 @@ TOOLS = (
                 advanced=True,
                 minimum=0.001,
             ),
-            RasterOutput("OUTPUT", "Section", "The section, starting at the line's first point."),
+            RasterOutput(
+                "OUTPUT",
+                "Section",
+                "The section, starting at the line's first point.",
+                style="same",
+            ),
         ),
     ),
     Tool(

@@ -20,8 +20,8 @@ def _detail(
     return Number(name, label, help, default, advanced=True, minimum=minimum, maximum=maximum)
 
 
-def _truth(name: str, label: str, help: str) -> RasterOutput:
-    return RasterOutput(name, label, help, optional=True, by_default=False)
+def _truth(name: str, label: str, help: str, style: str) -> RasterOutput:
+    return RasterOutput(name, label, help, optional=True, by_default=False, style=style)
 
 
 _SEED = Number(
@@ -98,10 +98,20 @@ TOOLS = (
             ),
             _SEED,
             FileOutput("OUTPUT", "SEG-Y file", "The survey.", extensions=SEGY_EXTENSIONS),
-            _truth("TRUE_SALT", "True salt", "A mask on the survey's grid."),
-            _truth("TRUE_FAULTS", "True faults", "A mask on the survey's grid."),
-            _truth("TRUE_PHASE", "True phase", "The wavelet's phase at each sample, in degrees."),
-            _truth("TRUE_HORIZON", "True horizon", "For a cube, the time of one layer, in ms."),
+            _truth("TRUE_SALT", "True salt", "A mask on the survey's grid.", style="salt"),
+            _truth("TRUE_FAULTS", "True faults", "A mask on the survey's grid.", style="faults"),
+            _truth(
+                "TRUE_PHASE",
+                "True phase",
+                "The wavelet's phase at each sample, in degrees.",
+                style="phase",
+            ),
+            _truth(
+                "TRUE_HORIZON",
+                "True horizon",
+                "For a cube, the time of one layer, in ms.",
+                style="depth",
+            ),
         ),
     ),
     Tool(
@@ -157,7 +167,7 @@ TOOLS = (
                 minimum=0.001,
             ),
             _SEED,
-            RasterOutput("OUTPUT", "Gravity", "In mGal."),
+            RasterOutput("OUTPUT", "Gravity", "In mGal.", style="gravity"),
             FileOutput(
                 "PROFILE",
                 "Profile",
@@ -173,6 +183,7 @@ TOOLS = (
                 optional=True,
                 by_default=False,
                 geometry="point",
+                style="depths",
             ),
         ),
     ),

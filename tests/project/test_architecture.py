@@ -43,7 +43,17 @@ def under(name, *packages):
     [
         ("algorithms/catalogue", []),
         ("processing_provider", ["seisgis.processing_provider", "qgis", "processing", "osgeo"]),
-        ("seisgis_plugin", ["seisgis.seisgis_plugin", "seisgis.processing_provider", "qgis"]),
+        (
+            "seisgis_plugin",
+            [
+                "seisgis.seisgis_plugin",
+                "seisgis.processing_provider",
+                "qgis",
+                "processing",
+                "osgeo",
+                "numpy",
+            ],
+        ),
     ],
 )
 def test_what_qgis_loads_imports_nothing_heavy(folder, allowed):

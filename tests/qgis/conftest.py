@@ -39,8 +39,8 @@ def plugin(qgis_process, installation, qgis_processing, qgis_iface):
     import seisgis
 
     assert installation in Path(seisgis.__file__).parents
-    plugin = seisgis.classFactory(qgis_iface)
-    plugin.initGui()
+    plugin = seisgis.classFactory(None)
+    plugin.initProcessing()
     yield plugin
     plugin.unload()
 

@@ -56,7 +56,7 @@ def test_unloading_mirrors_loading(plugin):
     registry = QgsApplication.processingRegistry()
     plugin.unload()
     gone = registry.providerById("seisgis"), ProcessingConfig.settings.get("SEISGIS_PYTHON")
-    plugin.initGui()
+    plugin.initProcessing()
     assert gone == (None, None)
     assert registry.algorithmById("seisgis:fuse")
 
@@ -230,8 +230,8 @@ def test_a_folder_of_attributes_is_opened_as_layers(run, survey, context):
     results = run("glcm", input=survey / "inline.tif", attributes=[0, 3], output="TEMPORARY_OUTPUT")
     assert results["LAYERS"] == [results["ENERGY"], results["VARIANCE"]]
     assert {each.name for each in context.layersToLoadOnCompletion().values()} == {
-        "energy",
-        "variance",
+        "Energy (inline)",
+        "Variance (inline)",
     }
 
 

@@ -1,0 +1,138 @@
+"""Cubes and sections as QGIS's own GDAL sees them, and the one-band files that show a cube.
+
+QGIS warps every band of a rotated raster to draw one, which takes many seconds for a cube. So a
+cube is shown through a virtual raster of one band, and tools that are given it get the whole cube.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import hashlib
+import json
+import os
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from qgis.core import QgsProcessingUtils
+
+_SLICE_SUFFIX = ".slice.vrt"
+_UNPLACED = (0.0, 1.0, 0.0, 0.0, 0.0, -1.0)
+
+
+class Axis(NamedTuple):
+    """Evenly stepped times, depths or line numbers."""
+
+    start: float
+    step: float
+    unit: str
+    length: int
+
+    def at(self, index: float) -> float:
+        return self.start + self.step * index
+
+    def nearest(self, value: float) -> int:
+        return min(max(round((value - self.start) / (self.step or 1)), 0), self.length - 1)
+
+
+@dataclass(frozen=True)
+class Seismic:
+    """A cube that SeisGIS wrote, or any one-band raster with no coordinate system."""
+
+    path: Path
+    shape: tuple[int, ...]
+    transform: tuple[float, ...]
+    """In GDAL's order."""
+    crs: str
+    """Of the map positions, as WKT."""
+    vertical: Axis
+    inlines: Axis
+    crosslines: Axis
+    track: dict[str, Any] | None
+    """A section's map positions, packed as docs/data.md describes."""
+
+    @property
+    def is_cube(self) -> bool:
+        return len(self.shape) == 3
+
+    def shares_cells(self, other: Seismic) -> bool:
+        pairs = zip(self.transform, other.transform)
+        return self.shape == other.shape and all(abs(a - b) <= 1e-2 for a, b in pairs)
+
+
+def open_dataset(path: str | Path) -> Any:
+    """Return a GDAL dataset, or None. Whether GDAL raises is a switch that other plugins set."""
+    from osgeo import gdal
+
+    gdal.PushErrorHandler("CPLQuietErrorHandler")
+    try:
+        return gdal.Open(str(path))
+    except RuntimeError:
+        return None
+    finally:
+        gdal.PopErrorHandler()
+
+
+def read_seismic(source: str | Path) -> Seismic | None:
+    """Describe a file, or the cube behind a slice; None if it is neither cube nor section."""
+    path = cube_behind(source) or Path(source)
+    is_tiff = path.suffix.lower() in (".tif", ".tiff") and os.path.isfile(path)  # noqa: PTH113
+    dataset = open_dataset(path) if is_tiff else None
+    if dataset is None:
+        return None
+    shape: tuple[int, ...] = (dataset.RasterCount, dataset.RasterYSize, dataset.RasterXSize)
+    shape = shape if shape[0] > 1 else shape[1:]
+    transform = dataset.GetGeoTransform(can_return_null=True) or _UNPLACED
+    try:
+        record = json.loads(dataset.GetMetadataItem("SEISGIS_GEOMETRY") or "{}")
+        if tuple(record.get("shape", ())) != shape:  # Another program has cropped it.
+            record = {}
+        axes = [
+            Axis(float(start), float(step), str(unit), length)
+            for name, length in zip(("vertical", "inlines", "crosslines"), (*shape[:2], shape[-1]))
+            for start, step, unit in [record.get(name) or (1, 1, "sample")]
+        ]
+    except (ValueError, TypeError, AttributeError):
+        return None
+    if len(shape) == 3:
+        if record.get("kind") != "cube":
+            return None
+    elif dataset.GetProjection() or record.get("kind") == "map":
+        return None
+    track = record.get("track")
+    crs = dataset.GetProjection() or (track or {}).get("crs") or ""
+    return Seismic(path, shape, transform, crs, axes[0], axes[1], axes[2], track)
+
+
+def write_slice(cube: Seismic, band: int) -> Path:
+    """Point the cube's slice file at a band, counted from 0, and return its path.
+
+    It lies beside the cube, so that a project can be moved, unless that folder is read-only.
+    """
+    from osgeo import gdal
+
+    name = hashlib.sha256(os.fsencode(cube.path)).hexdigest()[:16]
+    spare = Path(QgsProcessingUtils.tempFolder(), name + _SLICE_SUFFIX)
+    for target in (cube.path.with_name(cube.path.name + _SLICE_SUFFIX), spare):
+        with contextlib.suppress(OSError):
+            handle, draft = tempfile.mkstemp(".vrt", ".", target.parent)
+            os.close(handle)
+            gdal.Translate(draft, str(cube.path), format="VRT", bandList=[band + 1]).FlushCache()
+            Path(draft).chmod(cube.path.stat().st_mode & 0o666 | 0o600)
+            Path(draft).replace(target)  # The map may be drawing from the old one.
+            break
+    return target
+
+
+def slice_band(source: str | Path) -> int:
+    """Return the band, counted from 0, that a slice file shows."""
+    text = Path(source).read_text("utf-8", "replace")
+    return int(text.partition("<SourceBand>")[2].partition("<")[0] or 1) - 1
+
+
+def cube_behind(source: str | Path) -> Path | None:
+    """Return the cube that a slice file shows, or None for any other source."""
+    dataset = open_dataset(source) if str(source).endswith(_SLICE_SUFFIX) else None
+    files = dataset.GetFileList() if dataset else []
+    return Path(files[1]).absolute() if len(files) == 2 else None

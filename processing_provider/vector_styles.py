@@ -1,0 +1,111 @@
+"""Symbols and labels for features. The catalogue names each output's style."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from qgis.core import (
+    QgsCategorizedSymbolRenderer,
+    QgsFillSymbol,
+    QgsLineSymbol,
+    QgsMarkerSymbol,
+    QgsPalLayerSettings,
+    QgsRendererCategory,
+    QgsRuleBasedRenderer,
+    QgsSingleSymbolRenderer,
+    QgsSymbol,
+    QgsTextBufferSettings,
+    QgsTextFormat,
+    QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
+    QgsWkbTypes,
+)
+
+from .raster_styles import FAULT, PERCEPTUAL, SALT, gradient
+
+SLICE_VARIABLE = "seisgis_z"
+"""The project variable that holds the time or depth that the map shows."""
+EXAMPLE_COLOURS = {1: "#ff8c00", 0: "#1f78ff"}
+PICK_COLOUR = "#00c853"
+_COLOURS = {"salt": SALT, "faults": FAULT, "fault_picks": PICK_COLOUR}
+_STATUS_COLOURS = {"good": "#1a9850", "rough": "#fdae61", "no_fit": "#bdbdbd"}
+_PLAIN = "#ffb000"
+
+
+def style_features(layer: QgsVectorLayer, style: str) -> None:
+    if style == "worms":
+        heights = _distinct(layer, "height")
+        ramp = gradient(PERCEPTUAL[:-1])
+        shares = [n / max(len(heights) - 1, 1) for n in range(len(heights))]
+        categories = [
+            (
+                height,
+                _symbol(layer, ramp.color(share).name(), 0.25 + 0.55 * share),
+                f"{height:,.0f} m",
+            )
+            for height, share in zip(heights, shares)
+        ]
+        _categorise(layer, "height", categories)
+    elif style == "depths":
+        if "status" in layer.fields().names():
+            kinds = [
+                (k, _symbol(layer, c), k.replace("_", " ")) for k, c in _STATUS_COLOURS.items()
+            ]
+            _categorise(layer, "status", kinds)
+        spread = " || coalesce(' ± ' || format_number(uncertainty, 0), '')"
+        known = "uncertainty" in layer.fields().names()
+        _label(layer, f"format_number(depth, 0){spread * known} || ' m'")
+    elif style == "examples":
+        names = {1: "salt", 0: "not salt"}
+        classes = [(k, _symbol(layer, colour), names[k]) for k, colour in EXAMPLE_COLOURS.items()]
+        _categorise(layer, "class", classes)
+    else:
+        _draw_plainly(layer, _symbol(layer, _COLOURS.get(style, _PLAIN)), style != "auto")
+
+
+def _draw_plainly(layer: QgsVectorLayer, symbol: QgsSymbol, by_slice: bool) -> None:
+    """A cube's features lie on every slice, and only those of the slice on show are drawn."""
+    levels = _distinct(layer, "z") if by_slice else []
+    if len(levels) < 2:
+        layer.setRenderer(QgsSingleSymbolRenderer(symbol))
+        return
+    half = min(b - a for a, b in zip(levels, levels[1:])) / 2
+    shown = f"coalesce(@{SLICE_VARIABLE}, {levels[len(levels) // 2]!r})"
+    root = QgsRuleBasedRenderer.Rule(None)
+    nearby = f'"z" > {shown} - {half!r} AND "z" <= {shown} + {half!r}'
+    root.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, nearby, "On the slice"))
+    layer.setRenderer(QgsRuleBasedRenderer(root))
+
+
+def _distinct(layer: QgsVectorLayer, field: str) -> list[float]:
+    index = layer.fields().indexOf(field)
+    values = layer.uniqueValues(index) if index >= 0 else ()
+    return sorted(value for value in values if isinstance(value, (int, float)))
+
+
+def _symbol(layer: QgsVectorLayer, colour: str, width: float = 0.6) -> QgsSymbol:
+    kind = QgsWkbTypes.displayString(layer.wkbType())
+    if "Point" in kind:
+        marker = {"color": colour, "size": "3.2", "outline_color": "white", "outline_width": "0.4"}
+        return QgsMarkerSymbol.createSimple(marker)
+    if "Line" in kind:
+        return QgsLineSymbol.createSimple({"color": colour, "width": str(width)})
+    fill = {"style": "no", "color": colour, "outline_color": colour, "outline_width": str(width)}
+    return QgsFillSymbol.createSimple(fill)
+
+
+def _categorise(
+    layer: QgsVectorLayer, field: str, categories: Sequence[tuple[object, QgsSymbol, str]]
+) -> None:
+    kinds = [QgsRendererCategory(*each) for each in categories]
+    layer.setRenderer(QgsCategorizedSymbolRenderer(field, kinds))
+
+
+def _label(layer: QgsVectorLayer, expression: str) -> None:
+    halo, text, labels = QgsTextBufferSettings(), QgsTextFormat(), QgsPalLayerSettings()
+    halo.setEnabled(True)
+    text.setBuffer(halo)
+    labels.setFormat(text)
+    labels.fieldName, labels.isExpression, labels.dist = expression, True, 2
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
+    layer.setLabelsEnabled(True)

@@ -1,0 +1,80 @@
+"""Running a tool from the desktop, without blocking it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingAlgRunnerTask,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProject,
+)
+
+_running: set[Run] = set()
+
+
+class Log(QgsProcessingFeedback):
+    """Keeps what a tool says. Its methods are called on the tool's thread."""
+
+    def __init__(self) -> None:
+        super().__init__(False)
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+        self.errors: list[str] = []
+
+    def pushInfo(self, info: str) -> None:
+        self.notes.append(info)
+
+    def pushWarning(self, warning: str) -> None:
+        self.warnings.append(warning)
+
+    def reportError(self, error: str, fatalError: bool = False) -> None:  # noqa: N803
+        self.errors.append(error)
+
+
+class Run:
+    """A task in QGIS's task manager. `then` gets the results, or None after an error.
+
+    It is not called once the run is cancelled from here.
+    """
+
+    def __init__(
+        self,
+        tool: str,
+        parameters: dict[str, Any],
+        then: Callable[[dict[str, Any] | None, Log], None],
+    ) -> None:
+        self.log, self._context = Log(), QgsProcessingContext()
+        self._then: Callable[[dict[str, Any] | None, Log], None] | None = then
+        self._context.setProject(QgsProject.instance())
+        algorithm = QgsApplication.processingRegistry().algorithmById(f"seisgis:{tool}")
+        self._task = QgsProcessingAlgRunnerTask(algorithm, parameters, self._context, self.log)
+        self._task.executed.connect(self._finish)
+        _running.add(self)  # The task only points to the log and the context.
+        QgsApplication.taskManager().addTask(self._task)
+
+    def cancel(self) -> None:
+        self._then = None
+        self.log.cancel()
+
+    def _finish(self, succeeded: bool, results: dict[str, Any]) -> None:
+        if self._then:
+            if self.log.isCanceled():
+                self.log.errors.append("It was cancelled.")
+            self._then(results if succeeded and not self.log.isCanceled() else None, self.log)
+        _running.discard(self)
+
+    def _wait(self) -> None:
+        self._task.waitForFinished(5000)
+
+
+def cancel_all() -> None:
+    """Stop every run, and wait, so that none outlives the plugin's code."""
+    for run in list(_running):
+        run.cancel()
+    for run in list(_running):
+        if run in _running:
+            run._wait()

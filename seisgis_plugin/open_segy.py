@@ -1,0 +1,224 @@
+"""The dialog that opens a SEG-Y file: what was detected, where it lies, and its import."""
+
+from __future__ import annotations
+
+import html
+import os
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsApplication,
+    QgsCoordinateReferenceSystem,
+    QgsFillSymbol,
+    QgsProcessingUtils,
+    QgsProject,
+    QgsRectangle,
+    QgsVectorLayer,
+)
+from qgis.gui import QgsFileWidget, QgsMapCanvas, QgsProjectionSelectionWidget, QgsVertexMarker
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QHBoxLayout,
+    QProgressBar,
+    QTextBrowser,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ..processing_provider.loading import has_real_crs, open_layer
+from .background import Log, Run
+
+_AROUND = 700_000
+"""Metres of the world to show on each side of the survey."""
+_ASK_FOR_CRS = (
+    "This file does not name its coordinate system. Choose it below, and check that the cross "
+    "lands where the survey was shot. The text header or the survey's report usually names it."
+)
+
+
+class OpenSegyDialog(QDialog):
+    opened = pyqtSignal(object, object)
+    """The imported raster's path, and the footprint's layer or None."""
+
+    def __init__(self, path: Path, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(f"Open {path.name}")
+        self._path = path
+        self._run: Run | None = None
+        self._footprint: QgsVectorLayer | None = None
+        self._world: QgsVectorLayer | None = None
+        self._chosen_crs: QgsCoordinateReferenceSystem | None = None
+        self._build()
+        self._describe(with_footprint=True)
+
+    def reject(self) -> None:
+        if self._run:
+            self._run.cancel()
+        super().reject()
+
+    def _build(self) -> None:
+        self.facts, self.progress = QTextBrowser(), QProgressBar()
+        self.near, self.far = QgsMapCanvas(), QgsMapCanvas()
+        self._cross = QgsVertexMarker(self.far)
+        self._cross.setPenWidth(3)
+        self._cross.setIconSize(14)
+        maps = QHBoxLayout()
+        for canvas, colour in ((self.near, "white"), (self.far, "#cfe3f2")):
+            canvas.setCanvasColor(QColor(colour))
+            canvas.enableAntiAliasing(True)
+            canvas.setFixedHeight(190)
+            maps.addWidget(canvas)
+        self.crs, self.output = QgsProjectionSelectionWidget(), QgsFileWidget()
+        self.crs.setOptionVisible(QgsProjectionSelectionWidget.CrsOption.CrsNotSet, True)
+        self.crs.setCrs(QgsCoordinateReferenceSystem())
+        self.crs.crsChanged.connect(self._choose_crs)
+        self.output.setStorageMode(QgsFileWidget.StorageMode.SaveFile)
+        self.output.setFilter("GeoTIFF (*.tif)")
+        self.output.setFilePath(str(_free_name(self._path)))
+
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.open_button = buttons.addButton("Open", QDialogButtonBox.ButtonRole.AcceptRole)
+        more = buttons.addButton("Correct the headers…", QDialogButtonBox.ButtonRole.ResetRole)
+        more.setToolTip("Import it with other header bytes, units or sample interval")
+        more.clicked.connect(self._open_tool)
+        buttons.accepted.connect(self._import)
+        buttons.rejected.connect(self.reject)
+        form, layout = QFormLayout(), QVBoxLayout(self)
+        form.addRow("Coordinate system", self.crs)
+        form.addRow("Save the layer as", self.output)
+        layout.addWidget(self.facts, 1)
+        layout.addLayout(maps)
+        layout.addLayout(form)
+        layout.addWidget(self.progress)
+        layout.addWidget(buttons)
+        self.resize(680, 600)
+
+    def _start(self, tool: str, parameters: dict[str, Any], then: Any) -> None:
+        if self._run:
+            self._run.cancel()
+        self.open_button.setEnabled(False)
+        self.progress.setValue(0)
+        self.progress.show()
+        self._run = Run(tool, {**self._given, **parameters}, then)
+        self._run.log.progressChanged.connect(self._advance)
+
+    @property
+    def _given(self) -> dict[str, Any]:
+        return {"INPUT": str(self._path), "CRS": self._chosen_crs}
+
+    def _advance(self, percent: float) -> None:
+        self.progress.setValue(round(percent))
+
+    def _choose_crs(self, crs: QgsCoordinateReferenceSystem) -> None:
+        self._chosen_crs = crs if crs.isValid() else None
+        self._describe(with_footprint=True)
+
+    def _describe(self, with_footprint: bool) -> None:
+        def then(results: dict[str, Any] | None, log: Log) -> None:
+            if results is None and with_footprint:  # A line with no positions has none.
+                self._describe(with_footprint=False)
+            else:
+                self._described(results, log)
+
+        self.facts.setPlainText("Reading the headers…")
+        footprint = QgsProcessingUtils.generateTempFilename("footprint.gpkg")
+        self._start("describe_segy", {"FOOTPRINT": footprint} if with_footprint else {}, then)
+
+    def _described(self, results: dict[str, Any] | None, log: Log) -> None:
+        self.progress.hide()
+        self.open_button.setEnabled(results is not None)
+        path = results and results.get("FOOTPRINT")
+        self._footprint = open_layer(Path(path), f"Footprint ({self._path.stem})") if path else None
+        crs = QgsCoordinateReferenceSystem()
+        notices = log.errors + log.warnings
+        if self._footprint is not None and has_real_crs(self._footprint):
+            crs = self._footprint.crs()
+            self.crs.blockSignals(True)
+            self.crs.setCrs(crs)
+            self.crs.blockSignals(False)
+        elif self._footprint is not None:
+            notices = [_ASK_FOR_CRS, *(each for each in notices if "does not name its" not in each)]
+        self._tell(notices, log.notes)
+        self._show_maps(crs)
+
+    def _tell(self, notices: list[str], notes: list[str]) -> None:
+        rows = []
+        for name, colon, value in (note.partition(": ") for note in notes):
+            if colon and len(name) < 30:
+                rows.append(
+                    f"<tr><td><b>{html.escape(name)}&nbsp;&nbsp;</b></td><td>{html.escape(value)}</td></tr>"
+                )
+        style = "background-color: #fff4d6; color: #1c2530"
+        alerts = "".join(f'<p style="{style}">{html.escape(each)}</p>' for each in notices)
+        self.facts.setHtml(f"{alerts}<table>{''.join(rows)}</table>")
+
+    def _show_maps(self, crs: QgsCoordinateReferenceSystem) -> None:
+        self.near.setVisible(self._footprint is not None)
+        self.far.setVisible(crs.isValid())
+        if self._footprint is None:
+            return
+        extent = self._footprint.extent()
+        self.near.setDestinationCrs(crs)
+        self.near.setLayers([self._footprint])
+        self.near.setExtent(extent.buffered(max(extent.width(), extent.height()) / 10 or 1))
+        self.near.refresh()
+        if crs.isValid():
+            if self._world is None:
+                self._world = _world()
+            side = 2 * _AROUND / (100_000 if crs.isGeographic() else 1)
+            self.far.setDestinationCrs(crs)
+            self.far.setLayers([self._world])
+            self.far.setExtent(QgsRectangle.fromCenterAndSize(extent.center(), side, side / 2))
+            self._cross.setCenter(extent.center())
+            self.far.refresh()
+
+    def _import(self) -> None:
+        def then(results: dict[str, Any] | None, log: Log) -> None:
+            if results is None:
+                self.progress.hide()
+                self.open_button.setEnabled(True)
+                self.crs.setEnabled(True)
+                self._tell(log.errors, log.notes)
+            else:
+                self.near.setLayers([])
+                self.opened.emit(Path(results["OUTPUT"]), self._footprint)
+                self.accept()
+
+        chosen = self.output.filePath()
+        output = str(Path(chosen).with_suffix(".tif")) if chosen else "TEMPORARY_OUTPUT"
+        self.crs.setEnabled(False)
+        self._start("import_segy", {"OUTPUT": output}, then)
+
+    def _open_tool(self) -> None:
+        import processing
+
+        self.reject()
+        self._tool_dialog = processing.createAlgorithmDialog("seisgis:import_segy", self._given)
+        self._tool_dialog.show()
+
+
+def _free_name(segy: Path) -> Path:
+    """Return a new name beside the file or, if that folder is read-only, in the project's."""
+    folders = (segy.parent, Path(QgsProject.instance().homePath() or Path.home()))
+    folder = next((each for each in folders if os.access(each, os.W_OK)), Path.home())
+    path, number = folder / f"{segy.stem}.tif", 1
+    while path.exists():
+        number += 1
+        path = folder / f"{segy.stem}_{number}.tif"
+    return path
+
+
+def _world() -> QgsVectorLayer:
+    path = Path(QgsApplication.pkgDataPath(), "resources", "data", "world_map.gpkg")
+    layer = QgsVectorLayer(
+        f"{path}|layername=countries", "World", "ogr", QgsVectorLayer.LayerOptions(False)
+    )
+    if layer.isValid():
+        land = {"color": "#f4f1e8", "outline_color": "#a8a49a", "outline_width": "0.2"}
+        layer.renderer().setSymbol(QgsFillSymbol.createSimple(land))
+    return layer
