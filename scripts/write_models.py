@@ -422,7 +422,7 @@ def build(recipe: Model) -> core.QgsProcessingModelAlgorithm:
     model = core.QgsProcessingModelAlgorithm(recipe.title, "SeisGIS")
     for step in recipe.steps:
         model.addChildAlgorithm(_child(model, step))
-    inputs = [each.name() for each in model.parameterDefinitions()]
+    inputs = [each.name() for each in model.parameterDefinitions() if not each.isDestination()]
     model.setParameterOrder(inputs)
     # The main output comes first, as in the tools.
     outputs = sorted(
