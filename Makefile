@@ -12,26 +12,27 @@ ENGINE := .venv/.engine
 DEVELOPMENT := .venv/.development
 QGIS_TESTS := .venv-qgis/.tests
 
-.PHONY: demo test lint test-engine test-qgis test-other engine qgis zip docs models pictures bench clean
+.PHONY: demo test lint test-engine test-qgis test-other engine qgis zip docs models pictures bench fuzz clean
 
 ## Run every workflow on synthetic surveys.
 demo: $(ENGINE)
 	@$(APT_INSTALL) $(QGIS_PACKAGES) || echo "QGIS could not be installed."
 	@.venv/bin/python scripts/demo.py
 
-## Run ruff, mypy and every test. Set SEISGIS_FIELD_DATA to include the tests on field data.
+## Run ruff, Bandit, mypy and every test. Set SEISGIS_FIELD_DATA to include the tests on field data.
 test: lint test-engine test-qgis
 
 lint: $(DEVELOPMENT)
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
+	.venv/bin/bandit --quiet --recursive __init__.py algorithms processing_provider seisgis_plugin
 	@# mypy names the package after its folder, so it looks through a link with the right name.
 	@links=$$(mktemp -d) && ln -s "$(CURDIR)" "$$links/seisgis" && cd "$$links" && \
 		seisgis/.venv/bin/mypy --config-file seisgis/pyproject.toml --cache-dir seisgis/.mypy_cache \
 		$(addprefix seisgis/,$(SOURCES)); status=$$?; rm -r "$$links"; exit $$status
 
 test-engine: $(DEVELOPMENT)
-	.venv/bin/pytest --numprocesses auto
+	.venv/bin/pytest --numprocesses auto --dist loadgroup
 
 test-qgis: $(ENGINE) qgis $(QGIS_TESTS)
 	@$(APT_INSTALL) xvfb xauth fonts-dejavu-core
@@ -69,6 +70,10 @@ bench: $(DEVELOPMENT)
 	@$(APT_INSTALL) $(QGIS_PACKAGES) || echo "QGIS could not be installed."
 	@$(APT_INSTALL) otb-bin || echo "Orfeo ToolBox could not be installed."
 	@.venv/bin/python benchmarks/run.py $(ONLY)
+
+## Fuzz each parser for SECONDS, by default a minute.
+fuzz: $(DEVELOPMENT)
+	.venv/bin/python scripts/fuzz.py $(or $(SECONDS),60)
 
 clean:
 	rm -rf build dist *.egg-info .venv .venv-qgis .hypothesis .mypy_cache .pytest_cache .ruff_cache

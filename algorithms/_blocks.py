@@ -1,4 +1,4 @@
-"""The block runner: a local operation over data of any size, on all cores.
+"""The block runner: a local operation over data of any size, on threads or a cluster.
 
 The data is cut into blocks, and each is read with a halo of the cells around it. An operation
 that looks no further than its halo gives the same result wherever the cuts fall. Whatever is
@@ -12,16 +12,17 @@ from __future__ import annotations
 
 import itertools
 import math
-import os
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import Protocol, TypeVar
 
 from ._arrays import Array, Window
 from ._feedback import Feedback
-from .catalogue import InputError
+from ._resources import current
 
 BLOCK_BYTES = 128 * 2**20
 """The working memory that one block should stay within."""
@@ -86,21 +87,15 @@ def whole_window(shape: Sequence[int]) -> Window:
     return tuple(slice(0, length) for length in shape)
 
 
-def worker_count() -> int:
-    """Return `SEISGIS_THREADS`, else the number of cores that this process may use."""
-    if setting := os.environ.get("SEISGIS_THREADS"):
-        if not setting.isdecimal() or int(setting) < 1:
-            raise InputError(f"SEISGIS_THREADS is '{setting}'. Set it to 1 or more, or unset it.")
-        return int(setting)
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+def plan_blocks(
+    shape: Sequence[int], needs: Needs, workers: int, budget: float = math.inf
+) -> list[Block]:
+    """Cut `shape` into blocks that fit in memory and are enough to keep the workers busy.
 
-
-def plan_blocks(shape: Sequence[int], needs: Needs, workers: int) -> list[Block]:
-    """Cut `shape` into blocks that fit in memory and are enough to keep the workers busy."""
+    `budget` is the bytes for all of the blocks that are worked on at once.
+    """
     halo = (needs.halo,) * len(shape) if isinstance(needs.halo, int) else needs.halo
-    size = needs.size or _block_size(shape, halo, needs, workers)
+    size = needs.size or _block_size(shape, halo, needs, workers, budget)
     cuts = [
         [
             (
@@ -117,20 +112,24 @@ def plan_blocks(shape: Sequence[int], needs: Needs, workers: int) -> list[Block]
     ]
 
 
-def _block_size(shape: Sequence[int], halo: Sequence[int], needs: Needs, workers: int) -> list[int]:
+def _block_size(
+    shape: Sequence[int], halo: Sequence[int], needs: Needs, workers: int, budget: float
+) -> list[int]:
     size = list(shape)
     axes = range(len(shape))
     free = [axis for axis in axes if axis not in needs.whole]
     while True:
         cells = math.prod(min(size[axis] + 2 * halo[axis], shape[axis]) for axis in axes)
         count = math.prod(math.ceil(shape[axis] / size[axis]) for axis in axes)
-        too_big = cells * needs.bytes_per_cell > BLOCK_BYTES
+        too_big = cells * needs.bytes_per_cell > min(BLOCK_BYTES, budget / (workers + 1))
         if not too_big and count >= 4 * workers:
             return size
         # A cut costs little while it leaves whole tiles, and a core larger than its halo.
         choices = [axis for axis in free if size[axis] > max(TILE, 4 * halo[axis])]
         if too_big and not choices:  # Beyond this, the halo is most of the work and the memory.
             choices = [axis for axis in free if size[axis] > max(1, 4 * halo[axis])]
+        if not choices and cells * needs.bytes_per_cell > budget:  # Slow is better than too big.
+            choices = [axis for axis in free if size[axis] > max(1, halo[axis])]
         if not choices:
             return size
         axis = max(choices, key=lambda axis: size[axis] / (halo[axis] + 1))
@@ -144,18 +143,36 @@ def run_blocks(
     needs: Needs = POINTWISE,
 ) -> Iterator[tuple[Block, Result]]:
     """Yield each block with `operation(block, *arrays)`, where the arrays include the halo."""
-    workers = worker_count()
-    blocks = plan_blocks(sources[0].shape, needs, workers)
-    waiting = iter(blocks)
-    running: deque[Future[Result]] = deque()
-    pool = ThreadPoolExecutor(workers, thread_name_prefix="seisgis")
-    try:
+    resources = current()
+    cluster, budget = resources.cluster, resources.working_bytes
+    workers = max(cluster.threads, 1) if cluster else resources.threads
+    # On a cluster each block has a worker's memory, and only the results come here.
+    blocks = plan_blocks(sources[0].shape, needs, workers, budget * (workers if cluster else 1))
+    cells = max(math.prod(part.stop - part.start for part in each.padded) for each in blocks)
+    size = cells * needs.bytes_per_cell
+    if size > budget and not cluster:
+        feedback.warn(
+            f"One step cannot be cut small enough for the memory budget of {resources.memory:,} "
+            f"MB, and takes about {resources.memory + (size - budget) // 2**20:,} MB."
+        )
+    # Only a few blocks run ahead of the consumer, which is what bounds the memory.
+    ahead = min(2 * workers, 4 * budget // size) if cluster else min(workers + 1, budget // size)
+    task, waiting = partial(_run_block, operation, sources), iter(blocks)
+    running: deque[Callable[[], Result]] = deque()
+    with cluster.running(task, feedback) if cluster else _threads(task, workers) as start:
         for done, block in enumerate(blocks, start=1):
-            # Only a few blocks run ahead of the consumer, which is what bounds the memory.
-            for ahead in itertools.islice(waiting, workers + 1 - len(running)):
-                running.append(pool.submit(_run_block, operation, sources, ahead))
-            yield block, running.popleft().result()
+            running.extend(map(start, itertools.islice(waiting, max(ahead, 1) - len(running))))
+            yield block, running.popleft()()
             feedback.progress(done / len(blocks))
+
+
+@contextmanager
+def _threads(
+    task: Callable[[Block], Result], count: int
+) -> Iterator[Callable[[Block], Callable[[], Result]]]:
+    pool = ThreadPoolExecutor(count, thread_name_prefix="seisgis")
+    try:
+        yield lambda block: pool.submit(task, block).result
     finally:
         pool.shutdown(cancel_futures=True)
 

@@ -26,6 +26,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = vars(_parser().parse_args(words))
     tool, usage, as_json = options.pop("tool"), options.pop("usage"), options.pop("json", False)
     quiet = options.pop("quiet", False)
+    resources = {name: options.pop(name, None) for name in ("memory", "scheduler")}
     try:
         tool.parse(options)
     except InputError as error:
@@ -33,7 +34,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # Tidy up as for Ctrl+C.
     try:
-        results = _run_with_bar(tool, options, quiet)
+        results = _run_with_bar(tool, {**options, **resources}, quiet)
     except InputError as error:
         print(f"Error: {_with_flags(tool, str(error))}", file=sys.stderr)
         return 1
@@ -116,6 +117,11 @@ def _add_shared_options(parser: argparse.ArgumentParser) -> None:
         ("--quiet", "show only warnings and errors while running"),
     ):
         parser.add_argument(flag, action="store_true", default=argparse.SUPPRESS, help=text)
+    for flag, value, text in (
+        ("--memory", "MB", "the memory budget; by default a quarter of the computer's"),
+        ("--scheduler", "ADDRESS", "run on the Dask cluster with this scheduler"),
+    ):
+        parser.add_argument(flag, metavar=value, default=argparse.SUPPRESS, help=text)
 
 
 def _settings(tool: Tool, parameter: Parameter) -> dict[str, Any]:

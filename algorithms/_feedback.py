@@ -38,10 +38,14 @@ class Feedback:
         """Stop the job when it next reports progress. Any thread may call this."""
         self._cancelled.set()
 
-    def progress(self, fraction: float) -> None:
-        """Report how much of this part is done; raise `CancelledError` if cancelled."""
+    def check(self) -> None:
+        """Raise `CancelledError` if the job was cancelled."""
         if self._cancelled.is_set():
             raise CancelledError
+
+    def progress(self, fraction: float) -> None:
+        """Report how much of this part is done; raise `CancelledError` if cancelled."""
+        self.check()
         if self._on_progress:
             self._on_progress(self._start + self._span * fraction)
 

@@ -16,26 +16,47 @@ from ._staging import Staging
 from .catalogue import InputError, Tool
 
 
-def run(tool: str, /, *, feedback: Feedback | None = None, **parameters: Any) -> dict[str, Any]:
+def run(
+    tool: str,
+    /,
+    *,
+    feedback: Feedback | None = None,
+    memory: float | None = None,
+    scheduler: str | None = None,
+    **parameters: Any,
+) -> dict[str, Any]:
     """Run a tool and return its results, under the same keys as in QGIS.
 
     Parameters have their catalogue names, in upper or lower case:
 
         run("find_salt", input="line.sgy", output="salt.tif", outline="salt.gpkg")
 
+    `memory` is the budget in MB, and `scheduler` the address of a Dask scheduler to run on. They
+    default to SEISGIS_MEMORY and SEISGIS_SCHEDULER, and else to a quarter of this computer's memory
+    and its own threads.
+
     Raises `InputError`, whose text names the cause and the remedy, or `CancelledError`.
     In both cases no output is written.
     """
     with Staging() as staging:
-        return run_staged(catalogue.find(tool), parameters, feedback or Feedback(), staging)
+        return run_staged(
+            catalogue.find(tool), parameters, feedback or Feedback(), staging, memory, scheduler
+        )
 
 
 def run_staged(
-    tool: Tool, parameters: Mapping[str, Any], feedback: Feedback, staging: Staging
+    tool: Tool,
+    parameters: Mapping[str, Any],
+    feedback: Feedback,
+    staging: Staging,
+    memory: object,
+    scheduler: str | None,
 ) -> Results:
     """Check the parameters, call the tool's function, and move its outputs into place."""
     from threadpoolctl import threadpool_limits
 
+    from ._resources import using
+    from ._room import check_disks
     from .io._gdal import gdal_environment
 
     values = tool.parse(parameters)
@@ -55,8 +76,11 @@ def run_staged(
             stage = staging.folder if isinstance(output, catalogue.LayerFolder) else staging.file
             arguments[output.name.lower()] = stage(values[output.name])
         feedback.progress(0)
+        staged = {output.name: arguments[output.name.lower()] for output in outputs}
+        shared = [*_inputs(tool, values), *(path.parent for path in list(staged.values())[:1])]
         # The block runner already uses every core, so the matrix library must not.
-        with gdal_environment(), threadpool_limits(1):
+        with gdal_environment(), threadpool_limits(1), using(memory, scheduler, shared):
+            check_disks(tool, values, staged)
             job = Job(feedback, provenance, staging.scratch)
             results = getattr(module, tool.id)(job, **arguments)
         feedback.progress(1)
@@ -66,8 +90,8 @@ def run_staged(
         staging.commit()
     except MemoryError as error:
         raise InputError(
-            "The computer ran out of memory. Close other programs, or run the tool on a "
-            "smaller part of the data."
+            "The computer ran out of memory. Close other programs, lower the memory budget, or "
+            "run the tool on a smaller part of the data."
         ) from error
     except UnicodeEncodeError as error:
         raise InputError(
@@ -77,6 +101,14 @@ def run_staged(
         raise InputError(_explain(error, [values[output.name] for output in outputs])) from error
 
     return {**results, **{output.name: str(values[output.name]) for output in outputs}}
+
+
+def _inputs(tool: Tool, values: Mapping[str, Any]) -> list[Path]:
+    """Return the rasters, which blocks are read from."""
+    given = [
+        values[each.name] for each in tool.parameters if isinstance(each, catalogue.RasterInput)
+    ]
+    return [path for each in given if each for path in (each if isinstance(each, list) else [each])]
 
 
 def _layers(folder: catalogue.LayerFolder, values: Mapping[str, Any], staged: Path) -> Results:

@@ -1,7 +1,8 @@
 """The engine's end of the protocol with QGIS.
 
-One line of JSON on standard input is the job: `{"tool": id, "parameters": {...}}`. Each line
-on standard output is then one event, `{"event": kind, "value": ...}`:
+One line of JSON on standard input is the job: `{"tool": id, "parameters": {...}}`, perhaps
+with `memory` and `scheduler`. Each line on standard output is then one event,
+`{"event": kind, "value": ...}`:
 
     progress   the share done, 0 to 1
     info       a sentence
@@ -51,7 +52,14 @@ def main() -> None:
     )
     try:
         with Staging(announce) as staging:
-            results = run_staged(catalogue.find(job["tool"]), job["parameters"], feedback, staging)
+            results = run_staged(
+                catalogue.find(job["tool"]),
+                job["parameters"],
+                feedback,
+                staging,
+                job.get("memory"),
+                job.get("scheduler"),
+            )
     except catalogue.InputError as error:
         send("error", str(error))
     else:

@@ -32,7 +32,7 @@ def desktop_speed(folder: Path) -> Iterator[str]:
     run("import_segy", input=folder / "a.sgy", output=folder / "cube.tif")
     found = json.loads(qgis.run_script(Path(__file__).with_name("in_qgis.py"), folder / "cube.tif"))
     yield f"loading the plugin: {found['load']:.3f} s ({verdict(found['load'] < 0.2)})"
-    yield f"moving to a slice and drawing it: {found['slice']:.3f} s ({verdict(found['slice'] < 0.5)})"
+    yield f"showing another slice: {found['slice']:.3f} s ({verdict(found['slice'] < 0.5)})"
     yield f"the same band of the cube as QGIS would open it: {found['plain']:.1f} s"
     yield f"reading an inline for the panel: {found['inline']:.3f} s"
 

@@ -18,9 +18,9 @@ def _read(path: Path) -> Array:
         return raster.read()
 
 
-def _scores(folder: Path, seismic: Path, truth: Array, **settings: object) -> tuple[float, float]:
+def _scores(folder: Path, seismic: Path, truth: Array, **settings: Any) -> tuple[float, float]:
     """Return the membership's ROC AUC and the outline's intersection over union."""
-    paths = {"output": folder / "salt.tif", "body": folder / "body.tif"}
+    paths: dict[str, Any] = {"output": folder / "salt.tif", "body": folder / "body.tif"}
     quiet = Feedback(on_warning=lambda _: None)
     run("find_salt", feedback=quiet, input=seismic, **paths, **settings)
     membership, body = map(_read, paths.values())

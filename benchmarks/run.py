@@ -12,6 +12,7 @@ import bench_faults
 import bench_gravity
 import bench_phase
 import bench_salt
+import bench_scale
 import bench_segy
 import bench_texture
 from measure import SkippedError
@@ -25,6 +26,7 @@ BENCHMARKS = (
     *bench_gravity.BENCHMARKS,
     *bench_phase.BENCHMARKS,
     *bench_desktop.BENCHMARKS,
+    *bench_scale.BENCHMARKS,
 )
 
 

@@ -111,7 +111,12 @@ class CatalogueAlgorithm(QgsProcessingAlgorithm):
                 values = {**self._inputs.as_files(Path(exchange), feedback), **outputs.engine_paths}
                 self._layer_names = self._inputs.layer_names
                 results = engine.run_job(
-                    self._python, self._tool.id, values, feedback, self._reword
+                    self._python,
+                    self._tool.id,
+                    values,
+                    feedback,
+                    self._reword,
+                    engine.chosen_resources(),
                 )
                 return (
                     {} if results is None else outputs.deliver(results, self._inputs.main, feedback)

@@ -24,6 +24,13 @@ from . import environment, launch
 
 INTERPRETER_SETTING = "SEISGIS_PYTHON"
 INTERPRETER_SETTING_LABEL = "Python of the engine"
+RESOURCE_SETTINGS = {
+    "memory": ("SEISGIS_MEMORY", "Memory budget in MB (empty: a quarter of the computer's)"),
+    "scheduler": (
+        "SEISGIS_SCHEDULER",
+        "Address of a trusted Dask scheduler (empty: this computer)",
+    ),
+}
 
 _WORKER = Path(__file__).resolve().parents[1] / "algorithms" / "_start_worker.py"
 _HOW_TO_INSTALL = (
@@ -95,14 +102,27 @@ def _remedy(python: str) -> str:
     return f"{_how_to_choose_again()} {_HOW_TO_INSTALL}"
 
 
+def chosen_resources() -> dict[str, str]:
+    """Return the memory budget and the scheduler, from the variables or else the settings."""
+    return {
+        name: os.environ.get(setting) or str(ProcessingConfig.getSetting(setting) or "")
+        for name, (setting, _) in RESOURCE_SETTINGS.items()
+    }
+
+
 def run_job(
     python: str,
     tool_id: str,
     parameters: Mapping[str, Any],
     feedback: QgsProcessingFeedback,
     reword: Callable[[str], str],
+    resources: Mapping[str, str] | None = None,
 ) -> dict[str, Any] | None:
-    """Run a tool and return its results, or None if it was cancelled."""
+    """Run a tool and return its results, or None if it was cancelled.
+
+    Without `resources` it runs on this computer, whatever the settings say.
+    """
+    job = {"tool": tool_id, "parameters": parameters, "scheduler": "", **(resources or {})}
     if (ours := environment.owner_of(python)) and not ours.is_up_to_date():
         feedback.pushWarning(f"{_OUT_OF_DATE} {_HOW_TO_INSTALL}")
     folders: list[str] = []
@@ -117,7 +137,7 @@ def run_job(
         lines: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
         threading.Thread(target=_forward, args=(process.stdout, lines), daemon=True).start()
         try:
-            _send(process, json.dumps({"tool": tool_id, "parameters": parameters}, default=str))
+            _send(process, json.dumps(job, default=str))
             for event, value in _events(lines, feedback.isCanceled):
                 if event == "results":
                     return dict(value)

@@ -1,4 +1,4 @@
-"""The provider: one algorithm per catalogue tool, and the engine's setting."""
+"""The provider: one algorithm per catalogue tool, and the engine's settings."""
 
 from __future__ import annotations
 
@@ -8,9 +8,11 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..algorithms import catalogue
 from .algorithm import ICON, CatalogueAlgorithm
-from .engine import INTERPRETER_SETTING, INTERPRETER_SETTING_LABEL
+from .engine import INTERPRETER_SETTING, INTERPRETER_SETTING_LABEL, RESOURCE_SETTINGS
 from .install.algorithm import InstallEngine
 from .models import shipped_models
+
+_SETTINGS = {INTERPRETER_SETTING: INTERPRETER_SETTING_LABEL, **dict(RESOURCE_SETTINGS.values())}
 
 
 class Provider(QgsProcessingProvider):
@@ -34,16 +36,17 @@ class Provider(QgsProcessingProvider):
 
     def load(self) -> bool:
         ProcessingConfig.settingIcons[self.name()] = self.icon()
-        setting = Setting(
-            self.name(), INTERPRETER_SETTING, INTERPRETER_SETTING_LABEL, "", valuetype=Setting.FILE
-        )
-        ProcessingConfig.addSetting(setting)
-        setting.read()
+        for name, label in _SETTINGS.items():
+            kind = Setting.FILE if name == INTERPRETER_SETTING else Setting.STRING
+            setting = Setting(self.name(), name, label, "", valuetype=kind)
+            ProcessingConfig.addSetting(setting)
+            setting.read()
         self.refreshAlgorithms()
         return True
 
     def unload(self) -> None:
-        ProcessingConfig.removeSetting(INTERPRETER_SETTING)
+        for name in _SETTINGS:
+            ProcessingConfig.removeSetting(name)
         ProcessingConfig.settingIcons.pop(self.name(), None)
 
     def loadAlgorithms(self) -> None:

@@ -50,7 +50,7 @@ WINDOW = Number(
     maximum=81,
 )
 
-SEISMIC = RasterInput("INPUT", "Seismic", "A section or cube, or a SEG-Y file.")
+SEISMIC = RasterInput("INPUT", "Seismic", "A section or cube, or a SEG-Y file.", scratch=0)
 _SMOOTHING = Number(
     "SMOOTHING",
     "Smoothing of the dips (traces)",
@@ -99,7 +99,7 @@ TOOLS = (
         "nodata. To combine attributes, give them to `fuzzy_weight` and then to `fuse`.",
         tags=("texture", "haralick", "co-occurrence", "entropy", "contrast", "homogeneity"),
         parameters=(
-            RasterInput("INPUT", "Seismic or other raster", "A section, map or cube."),
+            RasterInput("INPUT", "Seismic or other raster", "A section, map or cube.", scratch=0),
             Choice(
                 "ATTRIBUTES",
                 "Attributes",
@@ -197,7 +197,7 @@ TOOLS = (
         "nodata. To combine attributes, give them to `fuzzy_weight` and then to `fuse`.",
         tags=("texture", "gabor", "sobel", "edge", "hog", "directionality", "smoothness", "salt"),
         parameters=(
-            RasterInput("INPUT", "Seismic or other raster", "A section, map or cube."),
+            RasterInput("INPUT", "Seismic or other raster", "A section, map or cube.", scratch=1),
             Choice(
                 "ATTRIBUTES",
                 "Attributes",

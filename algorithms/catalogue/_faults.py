@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ._attributes import SEISMIC
 from ._parameters import (
     Choice,
@@ -118,7 +120,7 @@ TOOLS = (
         "`MODEL` that you made with `train_mlp`, or else from synthetic faults.",
         tags=("fault", "fracture", "interpretation", "sticks", "automatic"),
         parameters=(
-            SEISMIC,
+            replace(SEISMIC, scratch=6),
             Choice(
                 "METHOD",
                 "Method",
@@ -154,7 +156,10 @@ TOOLS = (
         tags=("fault", "hale", "semblance", "scan", "strike", "thinned"),
         parameters=(
             RasterInput(
-                "INPUT", "Seismic or fault probability", "A section or cube, or a SEG-Y file."
+                "INPUT",
+                "Seismic or fault probability",
+                "A section or cube, or a SEG-Y file.",
+                scratch=5,
             ),
             Choice(
                 "SOURCE",
@@ -213,7 +218,7 @@ TOOLS = (
         "result to `extract_faults`, with the seismic, which tells faults from unconformities.",
         tags=("fault", "gaussian process", "gpr", "anomaly", "listric", "kriging"),
         parameters=(
-            SEISMIC,
+            replace(SEISMIC, scratch=5),
             Choice(
                 "LAYERING",
                 "Layering",
@@ -262,7 +267,7 @@ TOOLS = (
         "one. The model works on other lines and surveys, through `find_faults` or `apply_mlp`.",
         tags=("fault", "neural network", "machine learning", "perceptron", "picks"),
         parameters=(
-            RasterInput("INPUTS", "Seismic", "Sections or cubes.", multiple=True),
+            RasterInput("INPUTS", "Seismic", "Sections or cubes.", multiple=True, scratch=3),
             LayerInput(
                 "FAULTS",
                 "Faults",
@@ -328,7 +333,7 @@ TOOLS = (
         "three.",
         tags=("fault", "neural network", "machine learning", "predict"),
         parameters=(
-            SEISMIC,
+            replace(SEISMIC, scratch=3),
             FileInput("MODEL", "Trained model", "From `train_mlp`.", extensions=("json",)),
             RasterOutput("OUTPUT", "Fault probability", "From 0 to 1.", style="likelihood"),
         ),
@@ -349,6 +354,7 @@ TOOLS = (
                 "INPUT",
                 "Fault likelihood",
                 "Values from 0 to 1, or a mask: a section, cube or map.",
+                scratch=0.5,
             ),
             RasterInput(
                 "SEISMIC",
@@ -383,7 +389,9 @@ TOOLS = (
         "section from up.",
         tags=("fracture", "density", "proximity", "distance", "fault"),
         parameters=(
-            RasterInput("INPUT", "Faults", "A mask or a likelihood: a section, cube or map."),
+            RasterInput(
+                "INPUT", "Faults", "A mask or a likelihood: a section, cube or map.", scratch=0
+            ),
             Choice(
                 "ATTRIBUTES",
                 "Attributes",

@@ -83,7 +83,7 @@ TOOLS = (
         "nodata in any input is nodata in the result.",
         tags=("fuzzy", "overlay", "gamma", "combine", "suitability", "prospectivity"),
         parameters=(
-            RasterInput("INPUTS", "Memberships", "Values from 0 to 1.", multiple=True),
+            RasterInput("INPUTS", "Memberships", "Values from 0 to 1.", multiple=True, scratch=0),
             METHOD,
             GAMMA,
             Number(

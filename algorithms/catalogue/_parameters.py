@@ -208,6 +208,9 @@ class FileInput(Input):
 class RasterInput(Input):
     """Any raster, or a SEG-Y file."""
 
+    scratch: float | None = None
+    """If the outputs are as large as this raster: how many more copies the work takes on disk."""
+
     _noun = "raster"
 
 

@@ -29,7 +29,7 @@ MEANINGS = {
 }
 SALT_EVIDENCE = tuple(name for name in MEANINGS if name != "near_examples")
 
-_SEISMIC = RasterInput("INPUT", "Seismic", "A section, cube or slice, or a SEG-Y file.")
+_SEISMIC = RasterInput("INPUT", "Seismic", "A section, cube or slice, or a SEG-Y file.", scratch=2)
 _WINDOW = replace(
     WINDOW,
     label="Window (traces)",
@@ -161,7 +161,7 @@ TOOLS = (
         "the result does not depend on the method. `outline` draws it, at a threshold of 0.5.",
         tags=("svm", "supervised", "classification", "machine learning", "salt"),
         parameters=(
-            RasterInput("INPUTS", "Evidence", "Maps, sections or cubes.", multiple=True),
+            RasterInput("INPUTS", "Evidence", "Maps, sections or cubes.", multiple=True, scratch=0),
             _EXAMPLES,
             RasterOutput(
                 "OUTPUT",

@@ -1,8 +1,11 @@
-"""Joining ridge cells into faults. Memory follows the number of ridge cells, not the volume."""
+"""Joining ridge cells into faults."""
+
+from __future__ import annotations
 
 import itertools
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, fields
 
 import numpy as np
 
@@ -14,28 +17,39 @@ _LEAST_CROSSING = 5.5
 """Degrees. A break that runs with the layers is an unconformity or a rough layer."""
 
 
-def connect(ridges: Ridges, minimum_length: int) -> tuple[Ridges, Array]:
-    """Return the cells that belong to faults, and each one's fault, from 1 for the largest.
+def crossing_layers(ridges: Ridges) -> Ridges:
+    """Leave out the cells that plainly run with the layers."""
+    return ridges[ridges.crossing >= _LEAST_CROSSING / 2]
 
-    A fault has at least `minimum_length` cells, or its square in a cube, and a third as many
-    that are strong. On a section it is one unbranched chain.
+
+def pieces(ridges: Ridges) -> Array:
+    """Label the cells, which are in storage order, by the piece that they are joined into.
+
+    On a section a piece is one unbranched chain.
     """
-    dimensions = ridges.cells.shape[1]
-    ridges = ridges[ridges.crossing >= _LEAST_CROSSING / 2]
-    if dimensions == 2:
-        labels = _components(len(ridges), [chain_links(ridges.cells, ridges.normals, 3)])
-    else:
-        labels = _components(len(ridges), _aligned_neighbours(ridges))
-    least = minimum_length ** (dimensions - 1)
-    sizes = np.bincount(labels)
-    strong = np.bincount(labels, ridges.strength >= 1)
-    crossing = np.bincount(labels, ridges.crossing >= _LEAST_CROSSING)
-    kept = np.flatnonzero(
-        (sizes >= least) & (strong >= np.maximum(least, sizes / 2) / 3) & (crossing > sizes / 2)
-    )
-    numbers = np.zeros(len(sizes), np.int32)
-    numbers[kept[np.argsort(-sizes[kept], kind="stable")]] = np.arange(1, len(kept) + 1)
-    return ridges[numbers[labels] > 0], numbers[labels][numbers[labels] > 0]
+    if ridges.cells.shape[1] == 2:
+        return components(len(ridges), [chain_links(ridges.cells, ridges.normals, 3)])
+    return components(len(ridges), _aligned_neighbours(ridges))
+
+
+def tally(ridges: Ridges, labels: Array, count: int) -> Array:
+    """Count each piece's cells, its strong ones, and those that cross the layers, as (3, piece)."""
+    kinds = (None, ridges.strength >= 1, ridges.crossing >= _LEAST_CROSSING)
+    return np.array([np.bincount(labels, each, count) for each in kinds], float)
+
+
+def are_faults(totals: Array, minimum_length: int, dimensions: int) -> Array:
+    """A fault has `minimum_length` cells, or its square in a cube, and a third as many strong."""
+    (sizes, strong, crossing), least = totals, minimum_length ** (dimensions - 1)
+    return (sizes >= least) & (strong >= np.maximum(least, sizes / 2) / 3) & (crossing > sizes / 2)
+
+
+def ranked(totals: Array, minimum_length: int, dimensions: int) -> Array:
+    """Return each piece's number among the faults, from 1 for the largest, or 0."""
+    kept = np.flatnonzero(are_faults(totals, minimum_length, dimensions))
+    numbers = np.zeros(totals.shape[1], np.int32)
+    numbers[kept[np.argsort(-totals[0, kept], kind="stable")]] = np.arange(1, len(kept) + 1)
+    return numbers
 
 
 def chain_links(cells: Array, normals: Array, gap: int) -> tuple[Array, Array]:
@@ -82,16 +96,39 @@ def chains(count: int, links: tuple[Array, Array]) -> list[Array]:
     return found
 
 
-def fitted_normals(cells: Array, numbers: Array) -> Array:
-    """Return the normal of the plane that best fits each fault, in the order of their numbers."""
-    if not len(cells):
-        return cells.astype(float)
-    means = np.array(
-        [np.bincount(numbers - 1, each) / np.bincount(numbers - 1) for each in cells.T]
-    )
-    centred = cells.T - means[:, numbers - 1]
-    scatter = np.array([[np.bincount(numbers - 1, a * b) for a in centred] for b in centred])
-    return np.linalg.eigh(scatter.T)[1][..., 0]
+@dataclass(frozen=True)
+class Moments:
+    """Sums over each fault's cells, in the order of their numbers. They add up over parts."""
+
+    sizes: Array
+    likelihoods: Array
+    places: Array
+    """As (axis, fault)."""
+    products: Array
+    """As (axis, axis, fault)."""
+
+    @classmethod
+    def none(cls, count: int, dimensions: int) -> Moments:
+        return cls(*(np.zeros((*[dimensions] * rank, count)) for rank in (0, 0, 1, 2)))
+
+    @classmethod
+    def of(cls, ridges: Ridges, numbers: Array, count: int) -> Moments:
+        def total(values: Array | None) -> Array:
+            return np.bincount(numbers - 1, values, count)
+
+        axes = ridges.cells.T.astype(float)
+        places = np.array([total(each) for each in axes])
+        products = np.array([[total(a * b) for a in axes] for b in axes])
+        return cls(total(None), total(ridges.likelihood), places, products)
+
+    def __add__(self, other: Moments) -> Moments:
+        return Moments(*(getattr(self, f.name) + getattr(other, f.name) for f in fields(self)))
+
+    @property
+    def normals(self) -> Array:
+        """The normal of the plane that best fits each fault, as (fault, axis)."""
+        scatter = self.products - self.places * self.places[:, None] / self.sizes
+        return np.linalg.eigh(scatter.T)[1][..., 0]
 
 
 def _neighbours(cells: Array, offsets: Sequence[Sequence[int]]) -> Iterator[tuple[Array, Array]]:
@@ -115,7 +152,7 @@ def _aligned_neighbours(ridges: Ridges) -> Iterator[tuple[Array, Array]]:
         yield first[aligned], second[aligned]
 
 
-def _components(
+def components(
     count: int, links: Iterator[tuple[Array, Array]] | list[tuple[Array, Array]]
 ) -> Array:
     from scipy.sparse import coo_matrix, csgraph

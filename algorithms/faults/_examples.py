@@ -86,21 +86,21 @@ def synthetic_examples(
     """Yield examples from `SYNTHETIC_SURVEYS` varied surveys whose wavelet is about this one."""
     shape = (128, 200) if dimensions == 2 else (64, 20, 80)
     for seed in range(SYNTHETIC_SURVEYS):
-        random = np.random.default_rng([seed, 7])
-        cycles = float(np.clip(cycles_per_sample * random.uniform(0.8, 1.25), 0.02, 0.24))
+        generator = np.random.default_rng([seed, 7])
+        cycles = float(np.clip(cycles_per_sample * generator.uniform(0.8, 1.25), 0.02, 0.24))
         model = SeismicModel(
             shape,
             salt="chaotic" if seed % 8 == 7 else "none",
             faults=5 if dimensions == 2 else 2,
             unconformity=seed % 3 == 0,
             noise=0,
-            folding=random.uniform(0, 20),
-            fault_dip=random.uniform(50, 89),
-            throw=float(np.exp(random.uniform(np.log(0.12), np.log(1.2)))) / cycles,
+            folding=generator.uniform(0, 20),
+            fault_dip=generator.uniform(50, 89),
+            throw=float(np.exp(generator.uniform(np.log(0.12), np.log(1.2)))) / cycles,
             frequency=250 * cycles,
             seed=1000 + seed,
         )
-        values = _as_recorded(model, random)
+        values = _as_recorded(model, generator)
         labels = model.true_faults()
         counts = [int(each.sum()) for each in classes(labels)]
         rates = sampling_rates(counts[0], counts[1], MOST_FAULTS // SYNTHETIC_SURVEYS)
@@ -110,20 +110,20 @@ def synthetic_examples(
         )[1]
 
 
-def _as_recorded(model: SeismicModel, random: np.random.Generator) -> Array:
+def _as_recorded(model: SeismicModel, generator: np.random.Generator) -> Array:
     """Return a model's data with the flaws of real data, which must not be taken for faults."""
     shape, dimensions = model.shape, len(model.shape)
 
     def blurred_noise(vertical: float, lateral: float) -> Array:
-        noise = smooth(random.standard_normal(shape), per_axis(dimensions, vertical, lateral))
+        noise = smooth(generator.standard_normal(shape), per_axis(dimensions, vertical, lateral))
         return noise / noise.std()
 
     # Migration blurs a fault sideways, and layers brighten and fade along their length.
-    values = smooth(model.amplitudes(), per_axis(dimensions, 0, random.uniform(0, 1.6)))
-    values *= np.exp(random.uniform(0, 0.5) * blurred_noise(4, 6))
+    values = smooth(model.amplitudes(), per_axis(dimensions, 0, generator.uniform(0, 1.6)))
+    values *= np.exp(generator.uniform(0, 0.5) * blurred_noise(4, 6))
     # Multiples and migration smiles are unbroken events that cross the layers in patches.
     other = replace(
-        model, salt="none", faults=0, folding=random.uniform(10, 90), seed=model.seed + 500
+        model, salt="none", faults=0, folding=generator.uniform(10, 90), seed=model.seed + 500
     )
-    values += random.uniform(0, 0.6) * blurred_noise(12, 8) * other.amplitudes()
-    return values + 0.7 * random.random() ** 2 * blurred_noise(*random.uniform(0, (1.5, 2)))
+    values += generator.uniform(0, 0.6) * blurred_noise(12, 8) * other.amplitudes()
+    return values + 0.7 * generator.random() ** 2 * blurred_noise(*generator.uniform(0, (1.5, 2)))

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from scipy import fft, ndimage
 
 from .._arrays import Array
-from .._blocks import worker_count
+from .._resources import current
 from ._filling import filled
 
 
@@ -27,7 +27,7 @@ class Spectrum:
         self._plane_gradient = self._to_cells @ slopes
         padded, self._inside = _padded(filled(values - self._plane).astype("f4"), padding)
         self.padded_shape = padded.shape
-        self._transform = fft.rfftn(padded, workers=worker_count())
+        self._transform = fft.rfftn(padded, workers=current().threads)
         cycles = [*map(fft.fftfreq, padded.shape[:-1]), fft.rfftfreq(padded.shape[-1])]
         radians = np.meshgrid(*(2 * np.pi * each for each in cycles), indexing="ij", sparse=True)
         self._wavenumbers = [
@@ -73,7 +73,7 @@ class Spectrum:
         return self._transform * self._decay(height)
 
     def _back(self, transform: Array, added: Array | float) -> Array:
-        workers = worker_count()
+        workers = current().threads
         if transform.ndim == 2:  # The rows of padding need not be transformed along their length.
             transform = fft.ifft(transform, axis=0, overwrite_x=True, workers=workers)[
                 self._inside[0]

@@ -19,6 +19,8 @@ from ..catalogue import InputError
 from ._crs import usable_crs
 from ._tags import FORMAT
 
+BATCH_VERTICES = 200_000
+
 
 @dataclass(frozen=True)
 class Features:
@@ -66,7 +68,9 @@ def _as_declared(column: Array, dtype: str) -> Array:
     return column
 
 
-def write_features(path: Path, features: Features, kind: str, tags: Mapping[str, str]) -> None:
+def write_features(
+    path: Path, features: Features, kind: str, tags: Mapping[str, str], append: bool = False
+) -> None:
     """Write a layer named like its file. `kind` is an OGR type such as `LineString Z`."""
     options = {}
     if path.suffix.lower() == ".gpkg":
@@ -77,7 +81,7 @@ def write_features(path: Path, features: Features, kind: str, tags: Mapping[str,
             "layer_options": {"FID": "seisgis_fid" if "fid" in taken else "fid"},
         }
     try:
-        with warnings.catch_warnings(), _plainly_named(path) as target:
+        with warnings.catch_warnings(), _plainly_named(path, changed=True) as target:
             warnings.simplefilter("ignore")  # Features on a section rightly have no CRS.
             pyogrio.raw.write(
                 target,
@@ -89,6 +93,7 @@ def write_features(path: Path, features: Features, kind: str, tags: Mapping[str,
                 crs=features.crs.to_wkt() if features.crs else None,
                 layer=path.stem,
                 encoding="UTF-8",
+                append=append,
                 **options,
             )
     except (DataSourceError, DataLayerError) as error:
@@ -98,11 +103,44 @@ def write_features(path: Path, features: Features, kind: str, tags: Mapping[str,
         ) from error
 
 
+class FeatureWriter:
+    """A layer that, as a GeoPackage, is written in batches. Add to it at least once."""
+
+    def __init__(self, path: Path, kind: str, tags: Mapping[str, str]) -> None:
+        self._path, self._kind, self._tags = path, kind, tags
+        self._waiting: list[Features] = []
+        self._vertices = 0
+        self._has_begun = False
+
+    def add(self, features: Features) -> None:
+        self._waiting.append(features)
+        self._vertices += int(shapely.get_num_coordinates(features.geometries).sum())
+        # GDAL's appending to the other formats renumbers or drops features.
+        if self._vertices > BATCH_VERTICES and self._path.suffix.lower() == ".gpkg":
+            self._flush()
+
+    def __enter__(self) -> "FeatureWriter":
+        return self
+
+    def __exit__(self, error: object, *_: object) -> None:
+        if error is None and self._waiting:
+            self._flush()
+
+    def _flush(self) -> None:
+        parts, self._waiting, self._vertices = self._waiting, [], 0
+        fields = {
+            name: np.concatenate([each.fields[name] for each in parts]) for name in parts[0].fields
+        }
+        batch = Features(np.concatenate([each.geometries for each in parts]), parts[0].crs, fields)
+        write_features(self._path, batch, self._kind, self._tags, self._has_begun)
+        self._has_begun = True
+
+
 @contextmanager
-def _plainly_named(path: Path) -> Iterator[Path]:
+def _plainly_named(path: Path, changed: bool = False) -> Iterator[Path]:
     """Lend a copy of a file and its companions if its path has a `!`, which pyogrio splits at.
 
-    Files that are made under the lent name are moved back.
+    With `changed`, the files under the lent name are then moved back.
     """
     if "!" not in str(path):
         yield path
@@ -116,5 +154,5 @@ def _plainly_named(path: Path) -> Iterator[Path]:
         for suffix in lent:
             shutil.copy(path.with_suffix(suffix), Path(folder, f"layer{suffix}"))
         yield Path(folder, f"layer{path.suffix}")
-        for made in () if lent else Path(folder).iterdir():
+        for made in Path(folder).iterdir() if changed else ():
             shutil.move(made, path.with_suffix(made.suffix))

@@ -127,9 +127,11 @@ def aligned(raster: Raster, first: Raster, feedback: Feedback) -> Raster:
         if own.kind != "cube" or None in vertical or vertical[0] == vertical[1]:
             return _Relabelled(raster, target)
     _check_units(raster, first)
+    names = raster.path.name, first.path.name
+    names = ("An input", "the first") if names[0] == names[1] else names  # As in a model.
     feedback.warn(
-        f"{raster.path.name} is on another grid or coordinate system, so it is resampled to "
-        f"match {first.path.name}."
+        f"{names[0]} is on another grid or coordinate system, so it is resampled to match "
+        f"{names[1]}."
     )
     return Resampled(raster, target)
 

@@ -152,11 +152,12 @@ def _lay_out(
         if depth and geometry.vertical:
             dataset.descriptions = [geometry.vertical.label(band) for band in range(tiles[0])]
     with rasterio.open(path) as dataset:
-        offsets = [
+        found = (
             int(dataset.get_tag_item(f"BLOCK_OFFSET_{column}_{row}", "TIFF", band + 1) or 0)
             for band, row, column in np.ndindex(tiles)
-        ]
-        is_whole = dataset.nodata is not None and max(offsets) + tile_size <= path.stat().st_size
-    if not (is_whole and all(offsets)):
+        )
+        offsets = np.fromiter(found, np.int64, math.prod(tiles))
+        is_whole = dataset.nodata is not None and offsets.max() + tile_size <= path.stat().st_size
+    if not (is_whole and offsets.all()):
         raise RasterioIOError
     return np.reshape(offsets, tiles)

@@ -190,11 +190,11 @@ class SeismicModel:
         return _Earth(age, below_salt_top, below_unconformity, on_fault & (below_salt_top < 0))
 
     def _folds(self, north: Array, east: Array) -> Array:
-        random = self._random(1)
+        generator = self._random(1)
         waves = zip(
-            random.uniform(110, 320, 3),
-            random.uniform(-0.9, 0.9, 3),
-            random.uniform(0, 2 * np.pi, 3),
+            generator.uniform(110, 320, 3),
+            generator.uniform(-0.9, 0.9, 3),
+            generator.uniform(0, 2 * np.pi, 3),
             strict=True,
         )
         relief = [
@@ -205,14 +205,14 @@ class SeismicModel:
 
     @cached_property
     def _faults(self) -> list[_Fault]:
-        random = self._random(2)
-        places = (np.arange(self.faults) + random.uniform(0.4, 0.6, self.faults)) / max(
+        generator = self._random(2)
+        places = (np.arange(self.faults) + generator.uniform(0.4, 0.6, self.faults)) / max(
             self.faults, 1
         )
         if self.salt != "none":  # Push them aside, or the dome would swallow them.
             places = 0.5 + np.sign(places - 0.5) * (0.2 + 0.5 * np.abs(places - 0.5))
         return [
-            _Fault(place * self._size[2], random.uniform(-0.4, 0.4), 1 if place > 0.5 else -1)
+            _Fault(place * self._size[2], generator.uniform(-0.4, 0.4), 1 if place > 0.5 else -1)
             for place in places
         ]
 
@@ -248,11 +248,13 @@ class SeismicModel:
     @cached_property
     def _layers(self) -> Array:
         """One period of the undisturbed trace. Its reflections are sparse, as in real rock."""
-        random, length = self._random(4), 4 * self.shape[0] * _FINE
-        gaps = random.uniform(0.2, 1.4, length) * _FINE / self._cycles_per_sample
+        generator, length = self._random(4), 4 * self.shape[0] * _FINE
+        gaps = generator.uniform(0.2, 1.4, length) * _FINE / self._cycles_per_sample
         places = np.cumsum(gaps).astype(int)
         places = places[places < length]
-        sizes = random.choice([-1, 1], len(places)) * (0.6 + random.exponential(size=len(places)))
+        sizes = generator.choice([-1, 1], len(places)) * (
+            0.6 + generator.exponential(size=len(places))
+        )
         trace = self._filtered(np.bincount(places, sizes, length))
         return trace / (trace.real.std() or 1)
 

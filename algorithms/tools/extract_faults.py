@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Array, Window
+from .._arrays import Array
 from .._blocks import Block, Needs, run_blocks
 from .._feedback import Feedback
 from .._job import Job, Results
 from ..catalogue import InputError
-from ..faults._bodies import connect
 from ..faults._ridges import LAYER_OFFSET, RIDGES_REACH, Contrast, Ridges, find_ridges, height
 from ..fusion import otsu_threshold
 from ..io import Raster
-from ..io._views import View, aligned
+from ..io._views import aligned
+from ._fault_cells import FaultCells, FaultMask
 from ._fault_layers import write_lines, write_surfaces
 from ._inputs import summary_with_data
 from ._outputs import save
@@ -56,8 +56,7 @@ def extract_faults(job: Job, *, input: Path, seismic: Path | None, **settings: A
             slopes = steer(
                 work, aligned(work.open(seismic), likelihood, job.feedback), steering
             ).slopes
-        _, numbers = extract(work, likelihood, slopes, extraction, extracting)
-    return {"COUNT": int(numbers.max(initial=0))}
+        return {"COUNT": len(extract(work, likelihood, slopes, extraction, extracting))}
 
 
 def extract(
@@ -66,28 +65,27 @@ def extract(
     slopes: Sequence[Raster],
     extraction: Extraction,
     feedback: Feedback,
-) -> tuple[Ridges, Array]:
-    """Write the mask and the layers, and return the faults' cells and numbers."""
-    checking, thinning, writing = feedback.split(1, 8, 3)
+) -> FaultCells:
+    """Write the mask and the layers, and return the faults."""
+    checking, thinning, joining, writing = feedback.split(1, 8, 1, 2)
     grid, contrast = likelihood.geometry, _contrast(likelihood, extraction, checking)
     needs = Needs(
         halo(likelihood, (max(RIDGES_REACH, LAYER_OFFSET), RIDGES_REACH)), bytes_per_cell=48
     )
     operation = partial(_ridges_block, contrast, grid.kind != "map")
     blocks = run_blocks(operation, [likelihood, *slopes], thinning, needs)
-    ridges, numbers = connect(
-        Ridges.joined([part for _, part in blocks]), extraction.minimum_length
-    )
-    if not len(ridges):
+    ridges = (part for _, part in blocks)
+    faults = FaultCells(ridges, grid.shape, extraction.minimum_length, work.job.scratch(), joining)
+    if not len(faults):
         feedback.warn(
             "No fault stands out from the background. Raise `SENSITIVITY` to see fainter ones."
         )
-    save(work.job, _Mask(likelihood, ridges.cells), extraction.output, writing, mask=True)
+    save(work.job, FaultMask(likelihood, faults), extraction.output, writing, mask=True)
     if extraction.lines:
-        write_lines(work.job, grid, ridges, numbers, extraction.velocity, extraction.lines)
+        write_lines(work.job, grid, faults, extraction.velocity, extraction.lines)
     if extraction.surfaces:
-        write_surfaces(work.job, grid, ridges, numbers, extraction.velocity, extraction.surfaces)
-    return ridges, numbers
+        write_surfaces(work.job, grid, faults, extraction.velocity, extraction.surfaces)
+    return faults
 
 
 def _contrast(likelihood: Raster, extraction: Extraction, feedback: Feedback) -> Contrast | float:
@@ -119,18 +117,3 @@ def _ridges_block(
     return replace(
         ridges, cells=ridges.cells + np.array([part.start for part in block.padded], np.int32)
     )
-
-
-class _Mask(View):
-    """1 on the cells, which are in storage order, and nodata where the likelihood is."""
-
-    def __init__(self, likelihood: Raster, cells: Array) -> None:
-        super().__init__(likelihood, likelihood.geometry)
-        self._cells = cells
-
-    def _read(self, window: Window) -> Array:
-        start, stop = np.array([(part.start, part.stop) for part in window]).T
-        cells = self._cells[slice(*np.searchsorted(self._cells[:, 0], (start[0], stop[0])))]
-        mask = 0 * self._source.read(window)
-        mask[tuple((cells[((cells >= start) & (cells < stop)).all(axis=1)] - start).T)] = 1
-        return mask

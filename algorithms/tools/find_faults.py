@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Array
+from .._blocks import whole_window
 from .._feedback import Feedback
 from .._job import Job, Results
 from ..faults import _likelihood
 from ..faults._network import FaultModel
-from ..faults._ridges import Ridges, height
+from ..faults._ridges import height
 from ..io import Raster
+from ._fault_cells import FaultCells
 from ._fault_layers import fault_fields
 from ._seismic import Steering, steer
 from ._workspace import Workspace
@@ -47,10 +49,10 @@ def find_faults(
         extraction.check(seismic)
         prepared = steer(work, seismic, steering)
         found = _detect(work, prepared, method, network, (min_dip, max_dip), likelihood, detecting)
-        ridges, numbers = extract(work, found, prepared.slopes, extraction, extracting)
+        faults = extract(work, found, prepared.slopes, extraction, extracting)
         if report:
-            _write_report(job, seismic, found, ridges, numbers, extraction.velocity, report)
-    return {"COUNT": int(numbers.max(initial=0))}
+            _write_report(job, seismic, found, faults, extraction.velocity, report)
+    return {"COUNT": len(faults)}
 
 
 def _detect(
@@ -85,8 +87,7 @@ def _write_report(
     job: Job,
     seismic: Raster,
     likelihood: Raster,
-    ridges: Ridges,
-    numbers: Array,
+    faults: FaultCells,
     velocity: float,
     path: Path,
 ) -> None:
@@ -94,19 +95,22 @@ def _write_report(
     from ..io._report import Report
 
     grid = seismic.geometry
-    fields = fault_fields(grid, ridges, numbers, velocity)
+    fields = fault_fields(grid, faults.moments, velocity)
     report = Report(job, f"Faults in {seismic.path.name}")
-    report.facts({"Faults found": f"{len(fields['id']):,}", "Samples on them": f"{len(ridges):,}"})
+    report.facts(
+        {"Faults found": f"{len(faults):,}", "Samples on them": f"{fields['size'].sum():,}"}
+    )
     for name, axis in middle_views(grid).items():
         amplitudes, values = Picture.middle(seismic, axis), Picture.middle(likelihood, axis)
         figure, (first, second) = (
             new_figure(1, 2) if amplitudes.is_map else new_figure(2, height=4.4)
         )
         amplitudes.draw_amplitudes(first)
-        cells = ridges.cells
+        window = list(whole_window(grid.shape))
         if grid.kind == "cube":
-            cells = np.delete(cells[cells[:, axis] == grid.shape[axis] // 2], axis, 1)
-        amplitudes.draw_cells(first, cells)
+            window[axis] = slice(grid.shape[axis] // 2, grid.shape[axis] // 2 + 1)
+        cells = faults.within(tuple(window))
+        amplitudes.draw_cells(first, np.delete(cells, axis, 1) if grid.kind == "cube" else cells)
         # Noise pushes a likelihood towards 1, where only this scale still shows the ridges.
         heights = replace(values, values=height(values.values))
         image = heights.draw(second, cmap="magma_r", vmin=0)
@@ -117,7 +121,7 @@ def _write_report(
             "red line. Lines in zones without layers, such as salt or noise, are not to be "
             "trusted.",
         )
-    if len(ridges):
+    if len(faults):
         report.heading("The largest faults")
         shown = {
             name: column[:_LISTED] for name, column in fields.items() if not np.isnan(column).all()

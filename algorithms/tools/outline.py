@@ -1,8 +1,7 @@
 """outline."""
 
 import math
-from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -18,10 +17,11 @@ from .._arrays import Array
 from .._blocks import Block, Needs, run_blocks
 from .._feedback import Feedback
 from .._job import Job, Results
-from ..io import Raster, open_raster
-from ..io._vectors import Features, write_features
+from ..io import Geometry, Raster, open_raster
+from ..io._vectors import Features, FeatureWriter
 from ..io._writer import RasterWriter
 from ._inputs import at_least, summary_with_data, varying_summary
+from ._workspace import Workspace
 
 
 @dataclass(frozen=True)
@@ -74,50 +74,58 @@ def write_outline(
 
     With a `decider`, that is cut at the threshold, and `raster` only gives the polygons' means.
     """
-    grid = raster.geometry
-    is_cube = grid.kind == "cube"
-    # Whether a patch is small cannot be told from a part of it, so maps and slices stay whole.
-    needs = Needs(cleaning.smoothing, whole=(1, 2) if is_cube else (0, 1))
-    sources = [raster, decider] if decider and decider is not raster else [raster]
-    patches: list[_Patch] = []
-    with ExitStack() as stack:
-        writer = mask and stack.enter_context(RasterWriter(mask, grid, job.provenance, mask=True))
+    grid, decider, count = raster.geometry, decider or raster, 0
+    smoothing, drawing = feedback.split(1 if cleaning.smoothing else 0, 2)
+    with Workspace(job) as work:
+        if cleaning.smoothing:
+            voting = partial(_majority_block, cleaning)
+            (decider,) = work.compute(
+                voting, [decider], [None], smoothing, Needs(cleaning.smoothing)
+            )
+            cleaning = replace(cleaning, threshold=0.5)
+        masks = mask and work.enter_context(RasterWriter(mask, grid, job.provenance, mask=True))
+        layer = polygons and work.enter_context(FeatureWriter(polygons, "Polygon", job.provenance))
+        # Whether a patch is small cannot be told from a part of it, so maps and slices stay whole.
+        needs = Needs(whole=(1, 2) if grid.kind == "cube" else (0, 1), bytes_per_cell=40)
         operation = partial(_outline_block, cleaning, grid.transform)
-        for block, (inside, found) in run_blocks(operation, sources, feedback, needs):
-            patches += found
-            if writer:
-                writer.write(block.window, inside)
-    if not patches:
+        for block, (inside, patches) in run_blocks(operation, [raster, decider], drawing, needs):
+            if masks:
+                masks.write(block.window, inside)
+            if layer:
+                layer.add(_features(grid, patches, count))
+            count += len(patches)
+    if not count:
         feedback.warn(
             "No large patch reaches the threshold, so the outline is empty. Try a lower "
             "`THRESHOLD`."
         )
-    if polygons:
-        patches.sort(key=lambda patch: (patch.band, -patch.cells))
-        fields = {
-            "id": np.arange(1, len(patches) + 1),
-            "cells": np.array([patch.cells for patch in patches], np.int64),
-            "mean": np.array([patch.mean for patch in patches], float),
-        }
-        if is_cube:
-            fields["z"] = grid.samples.at(np.array([patch.band for patch in patches], float))
-        geometries = np.array([patch.polygon for patch in patches], object)
-        write_features(
-            polygons, Features(geometries, grid.layer_crs, fields), "Polygon", job.provenance
-        )
-    return len(patches)
+    return count
+
+
+def _features(grid: Geometry, patches: list[_Patch], before: int) -> Features:
+    patches = sorted(patches, key=lambda patch: (patch.band, -patch.cells))
+    fields = {
+        "id": before + np.arange(1, len(patches) + 1),
+        "cells": np.array([patch.cells for patch in patches], np.int64),
+        "mean": np.array([patch.mean for patch in patches], float),
+    }
+    if grid.kind == "cube":
+        fields["z"] = grid.samples.at(np.array([patch.band for patch in patches], float))
+    return Features(np.array([patch.polygon for patch in patches], object), grid.layer_crs, fields)
+
+
+def _majority_block(cleaning: Cleaning, block: Block, values: Array) -> list[Array]:
+    return [fusion.majority(at_least(values, cleaning.threshold), cleaning.smoothing)[block.core]]
 
 
 def _outline_block(
-    cleaning: Cleaning, transform: Affine, block: Block, values: Array, decider: Array | None = None
+    cleaning: Cleaning, transform: Affine, block: Block, values: Array, decider: Array
 ) -> tuple[Array, list[_Patch]]:
-    inside = at_least(values if decider is None else decider, cleaning.threshold)
-    if cleaning.smoothing:
-        inside = fusion.majority(inside, cleaning.smoothing)[block.core]
+    inside = at_least(decider, cleaning.threshold)
     plane = values.shape[-2:]
     size = math.prod(plane) // 1000 if cleaning.minimum_size is None else cleaning.minimum_size
     first_band = block.window[0].start if values.ndim == 3 else 0
-    planes = zip(inside.reshape(-1, *plane), values[block.core].reshape(-1, *plane), strict=True)
+    planes = zip(inside.reshape(-1, *plane), values.reshape(-1, *plane), strict=True)
     patches = []
     for band, (mask, scores) in enumerate(planes, first_band):
         if size > 1:

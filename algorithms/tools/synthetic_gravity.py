@@ -52,14 +52,14 @@ def synthetic_gravity(
         CRS.from_epsg(_EPSG),
     )
     across = np.array([math.cos(math.radians(strike)), -math.sin(math.radians(strike))])
-    source, random = (
+    source, generator = (
         Source(SHAPES[shape], _CENTRE, depth, across, amplitude),
         np.random.default_rng(seed),
     )
 
     def readings(places: Array) -> Array:
         trend = regional * (places[..., 0] - _CENTRE[0]) / (2 * half[1] * cell)
-        return source.field(places) + trend + amplitude * random.uniform(-noise, noise, trend.shape)
+        return source.field(places) + trend + amplitude * generator.uniform(-noise, noise, trend.shape)
 
     values = readings(np.stack(grid.coordinates(*np.indices(grid.shape)), axis=-1))
     save(job, ArrayRaster(output, grid, values), output, job.feedback)

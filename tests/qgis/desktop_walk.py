@@ -57,7 +57,7 @@ def pause(seconds):
 
 def screenshot(name, widget=window):
     iface.messageBar().clearWidgets()
-    window.findChild(QDockWidget, "ResultsDock").hide()
+    utils.plugins["processing"].resultsDock.hide()
     yield pause(0.6)
     yield lambda: not canvas.isDrawing()
     widget.grab().save(str(FOLDER / f"{name}.png"))

@@ -70,3 +70,17 @@ def test_a_crash_is_a_message_and_leaves_nothing_behind(run, log, signal, messag
     with pytest.raises(QgsProcessingException, match=f"(?s){message}"):
         run("synthetic_seismic", **SLOW_JOB)
     assert list(Path().iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    ("setting", "value", "message"),
+    [("SEISGIS_MEMORY", "12", "memory budget is '12'"), ("SEISGIS_SCHEDULER", "bad://", "Dask")],
+)
+def test_the_memory_and_scheduler_settings_reach_the_engine(
+    run, monkeypatch, setting, value, message
+):
+    from processing.core.ProcessingConfig import ProcessingConfig
+
+    monkeypatch.setattr(ProcessingConfig.settings[setting], "value", value)
+    with pytest.raises(QgsProcessingException, match=message):
+        run("synthetic_seismic", output="a.sgy")

@@ -1,5 +1,8 @@
 """The real program, with the plugin installed from its zip."""
 
+import contextlib
+import subprocess
+import time
 from pathlib import Path
 
 import numpy as np
@@ -85,3 +88,30 @@ def test_a_model_passes_layers_from_step_to_step(qgis_process, plugin, survey, c
     done = qgis_process.call("run", "texture.model3", "--", f"{name}=there.tif")
     assert done.returncode == 0, done.stderr
     assert np.array_equal(gdal.Open("there.tif").ReadAsArray(), gdal.Open("here.tif").ReadAsArray())
+
+
+def test_killing_qgis_leaves_no_engine_and_no_half_written_output(qgis_process):
+    Path("survey.sgy").write_text("earlier")
+    job = qgis_process.run_arguments("synthetic_seismic", inlines=900, output="survey.sgy")
+    qgis = subprocess.Popen(qgis_process.command(*job), env=qgis_process.environment)
+    wait_for(lambda: any(p.stat().st_size for p in Path().glob(".seisgis-partial-*/files/*")))
+    (engine,) = Path(f"/proc/{qgis.pid}/task/{qgis.pid}/children").read_text().split()
+    qgis.kill()
+    qgis.wait()
+    wait_for(lambda: not is_running(engine))
+    assert [(path.name, path.read_text()) for path in Path().iterdir()] == [
+        ("survey.sgy", "earlier")
+    ]
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+def is_running(process):
+    with contextlib.suppress(OSError):
+        return bool(Path(f"/proc/{process}/cmdline").read_text())  # A zombie has none.
+    return False
