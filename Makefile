@@ -32,6 +32,7 @@ lint: $(DEVELOPMENT)
 		$(addprefix seisgis/,$(SOURCES)); status=$$?; rm -r "$$links"; exit $$status
 
 test-engine: $(DEVELOPMENT)
+	@command -v git >/dev/null || $(APT_INSTALL) git
 	.venv/bin/pytest --numprocesses auto --dist loadgroup
 
 test-qgis: $(ENGINE) qgis $(QGIS_TESTS)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsDataProvider,
     QgsMapLayer,
     QgsProcessingContext,
     QgsProcessingFeedback,
@@ -17,7 +18,7 @@ from qgis.core import (
 from qgis.PyQt.QtXml import QDomDocument
 
 from .raster_styles import raster_style
-from .seismic import read_seismic, write_slice
+from .seismic import GRID_PROPERTY, read_seismic, write_slice
 from .vector_styles import style_features
 
 _OURS = "<!-- Written by SeisGIS, which will replace it while this line is here. -->\n"
@@ -75,6 +76,11 @@ def apply_raster_style(layer: QgsRasterLayer, path: Path) -> None:
     layer.importNamedStyle(document)
 
 
+def reopen(layer: QgsRasterLayer, source: str) -> None:
+    """A reload is not enough: a drawing that is under way would hand its old dataset back."""
+    layer.setDataSource(source, layer.name(), "gdal", QgsDataProvider.ProviderOptions())
+
+
 def open_layer(path: Path, name: str, style: str = "auto") -> QgsMapLayer:
     """Open a result as Processing would have."""
     if path.suffix.lower() in (".tif", ".tiff"):
@@ -84,11 +90,11 @@ def open_layer(path: Path, name: str, style: str = "auto") -> QgsMapLayer:
     layer = QgsVectorLayer(str(path), name, "ogr")
     if style != "auto":
         style_features(layer, style)
-    _drop_placeholder_crs(layer)
+    drop_placeholder_crs(layer)
     return layer
 
 
-def _drop_placeholder_crs(layer: QgsMapLayer) -> None:
+def drop_placeholder_crs(layer: QgsMapLayer) -> None:
     """This lets features that were found on a section be drawn on it, with no reprojection."""
     if not has_real_crs(layer):
         layer.setCrs(QgsCoordinateReferenceSystem())
@@ -100,9 +106,9 @@ class Finisher(QgsProcessingLayerPostProcessorInterface):
     # QGIS owns the C++ half of each, and the Python half must live as long.
     _waiting: set[Finisher] = set()  # noqa: RUF012
 
-    def __init__(self, style: str, raster: Path | None) -> None:
+    def __init__(self, style: str, raster: Path | None, source: Path | None) -> None:
         super().__init__()
-        self._style, self._raster = style, raster
+        self._style, self._raster, self._source = style, raster, source
 
     @classmethod
     def attach(
@@ -112,6 +118,7 @@ class Finisher(QgsProcessingLayerPostProcessorInterface):
         style: str,
         is_raster: bool,
         name: str | None,
+        source: Path | None = None,
     ) -> None:
         """Do so if the destination is to be opened, and give it this name if it has no other."""
         pending = context.layersToLoadOnCompletion()
@@ -128,7 +135,7 @@ class Finisher(QgsProcessingLayerPostProcessorInterface):
         details = context.layerToLoadOnCompletionDetails(shown)
         if name:
             details.name, details.forceName = name, True
-        finisher = cls(style, raster)
+        finisher = cls(style, raster, source)
         cls._waiting.add(finisher)
         details.setPostProcessor(finisher)
 
@@ -136,9 +143,15 @@ class Finisher(QgsProcessingLayerPostProcessorInterface):
         self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> None:
         self._waiting.discard(self)
+        # A layer that was open on this file before the run is used again, with what it had read.
         if self._raster:
+            reopen(layer, layer.source())
             apply_raster_style(layer, self._raster)
         else:
+            layer.reload()
+            layer.updateExtents()
             style_features(layer, self._style)
-            _drop_placeholder_crs(layer)
+            drop_placeholder_crs(layer)
+            if self._source and (seismic := read_seismic(self._source)):
+                layer.setCustomProperty(GRID_PROPERTY, seismic.grid)
         layer.triggerRepaint()

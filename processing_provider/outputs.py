@@ -84,16 +84,16 @@ class Outputs:
         ):
             if isinstance(output, catalogue.LayerFolder):
                 for path in results.get("LAYERS", ()):
-                    self._present_attribute(Path(path), output.style, source)
+                    self._present_attribute(output, Path(path), source)
             elif output.name in results and not isinstance(output, catalogue.FileOutput):
                 self._present(output, results[output.name], source)
         return results
 
     def _present(self, output: catalogue.Output, result: str, source: Handover | None) -> None:
         is_raster = isinstance(output, catalogue.RasterOutput)
-        path = self.destinations.get(output.name)
+        path, original = self.destinations.get(output.name), source.original if source else None
         if path and is_raster:
-            save_raster_style(path, output.style, source.original if source else None)
+            save_raster_style(path, output.style, original)
         elif path:
             save_vector_style(path, output.style)
         destination, name = self._names.get(output.name, result), None
@@ -103,12 +103,16 @@ class Outputs:
                 name = self._context.layerToLoadOnCompletionDetails(destination).name
             else:
                 name = _named(output.label, source)
-        Finisher.attach(destination, self._context, output.style, is_raster, name)
+        Finisher.attach(destination, self._context, output.style, is_raster, name, original)
 
-    def _present_attribute(self, path: Path, style: str, source: Handover | None) -> None:
+    def _present_attribute(
+        self, folder: catalogue.Output, path: Path, source: Handover | None
+    ) -> None:
+        style = folder.style
+        what = path.stem if folder.label == "Attributes" else f"{folder.label}: {path.stem}"
         save_raster_style(path, "azimuth" if path.stem.endswith("azimuth") else style)
         if not self._is_step:  # A folder is no layer to QGIS, so nothing else would open it.
-            name, hint = _named(path.stem, source), QgsProcessingUtils.LayerHint.Raster
+            name, hint = _named(what, source), QgsProcessingUtils.LayerHint.Raster
             details = QgsProcessingContext.LayerDetails(
                 name, self._context.project(), "LAYERS", hint
             )

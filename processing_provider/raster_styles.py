@@ -54,7 +54,7 @@ def raster_style(path: Path, style: str) -> str:
         low, high = values[0], max(values[-1], values[0] + 1)
     colours, low, high = {
         "membership": (PERCEPTUAL, 0, 1),
-        "likelihood": (_GLOW, min(middle, 0.5), 1),
+        "likelihood": (_GLOW, middle, values[-1] if values[-1] > middle else 1),
         "azimuth": ((*_CYCLE, _CYCLE[0]), 0, 360),
         "depth": (PERCEPTUAL[::-1], low, high),
         "values": (PERCEPTUAL, low, high),

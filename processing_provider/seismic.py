@@ -17,6 +17,8 @@ from typing import Any, NamedTuple
 
 from qgis.core import QgsProcessingUtils
 
+GRID_PROPERTY = "seisgis/grid"
+"""On a layer of features with no coordinate system: the grid that they were found on."""
 _SLICE_SUFFIX = ".slice.vrt"
 _UNPLACED = (0.0, 1.0, 0.0, 0.0, 0.0, -1.0)
 
@@ -51,14 +53,21 @@ class Seismic:
     crosslines: Axis
     track: dict[str, Any] | None
     """A section's map positions, packed as docs/data.md describes."""
+    modified: int
 
     @property
     def is_cube(self) -> bool:
         return len(self.shape) == 3
 
-    def shares_cells(self, other: Seismic) -> bool:
-        pairs = zip(self.transform, other.transform)
-        return self.shape == other.shape and all(abs(a - b) <= 1e-2 for a, b in pairs)
+    @property
+    def grid(self) -> str:
+        """A name that the rasters on the same cells share. Two lines differ by their tracks."""
+        facts = (
+            self.shape,
+            [round(each, 2) for each in self.transform],
+            (self.track or {}).get("xy"),
+        )
+        return hashlib.sha256(repr(facts).encode()).hexdigest()[:16]
 
 
 def open_dataset(path: str | Path) -> Any:
@@ -102,7 +111,9 @@ def read_seismic(source: str | Path) -> Seismic | None:
         return None
     track = record.get("track")
     crs = dataset.GetProjection() or (track or {}).get("crs") or ""
-    return Seismic(path, shape, transform, crs, axes[0], axes[1], axes[2], track)
+    return Seismic(
+        path, shape, transform, crs, axes[0], axes[1], axes[2], track, path.stat().st_mtime_ns
+    )
 
 
 def write_slice(cube: Seismic, band: int) -> Path:

@@ -29,6 +29,10 @@ EXAMPLE_COLOURS = {1: "#ff8c00", 0: "#1f78ff"}
 PICK_COLOUR = "#00c853"
 _COLOURS = {"salt": SALT, "faults": FAULT, "fault_picks": PICK_COLOUR}
 _STATUS_COLOURS = {"good": "#1a9850", "rough": "#fdae61", "no_fit": "#bdbdbd"}
+_SPREAD = (
+    "if(uncertainty < depth, ' ± ' || format_number(uncertainty, 0) || ' m', "
+    "' m, poorly constrained')"
+)
 _PLAIN = "#ffb000"
 
 
@@ -52,9 +56,13 @@ def style_features(layer: QgsVectorLayer, style: str) -> None:
                 (k, _symbol(layer, c), k.replace("_", " ")) for k, c in _STATUS_COLOURS.items()
             ]
             _categorise(layer, "status", kinds)
-        spread = " || coalesce(' ± ' || format_number(uncertainty, 0), '')"
-        known = "uncertainty" in layer.fields().names()
-        _label(layer, f"format_number(depth, 0){spread * known} || ' m'")
+        is_estimate = "uncertainty" in layer.fields().names()
+        _label(
+            layer,
+            f"format_number(depth, 0) || {_SPREAD}"
+            if is_estimate
+            else "format_number(depth, 0) || ' m'",
+        )
     elif style == "examples":
         names = {1: "salt", 0: "not salt"}
         classes = [(k, _symbol(layer, colour), names[k]) for k, colour in EXAMPLE_COLOURS.items()]

@@ -5,7 +5,7 @@ import zipfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-# pyproject.toml lets pip build the engine's environment from the installed plugin.
+# pyproject.toml lists the libraries that the plugin installs for its engine.
 FILES = ("__init__.py", "metadata.txt", "LICENSE", "README.md", "pyproject.toml")
 PACKAGES = ("algorithms", "processing_provider", "seisgis_plugin")
 SUFFIXES = (".py", ".svg", ".model3")

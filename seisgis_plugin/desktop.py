@@ -8,17 +8,22 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsApplication, QgsFeatureRequest, QgsProject, QgsVectorLayer
-from qgis.gui import QgsCustomDropHandler
+from qgis.core import (
+    QgsApplication,
+    QgsProject,
+    QgsVectorFileWriter,
+    QgsVectorLayer,
+)
+from qgis.gui import QgsCustomDropHandler, QgsProcessingAlgorithmDialogBase
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtGui import QIcon
-from qgis.PyQt.QtWidgets import QFileDialog, QMenu, QPushButton
+from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QMenu, QPushButton
 
 from ..algorithms.catalogue._seismic import SEGY_EXTENSIONS
 from ..processing_provider import engine
 from ..processing_provider.algorithm import ICON
-from ..processing_provider.loading import open_layer
+from ..processing_provider.loading import drawable, open_layer, reopen
 from ..processing_provider.seismic import read_seismic
 from ..processing_provider.vector_styles import style_features
 from . import background, slices
@@ -61,6 +66,7 @@ class Desktop:
 
     def remove(self) -> None:
         background.cancel_all()
+        _close_tool_dialogs()
         QgsProject.instance().layersAdded.disconnect(slices.adopt)
         self._iface.unregisterCustomDropHandler(self.drop_handler)
         self._iface.removeToolBarIcon(self._panel_action)
@@ -72,7 +78,7 @@ class Desktop:
             self.panel.remove()
             self._iface.removeDockWidget(self.panel)
         for window in (*self.windows, self.engine_dialog, self.panel, self.menu):
-            if window is not None:
+            if window is not None and not sip.isdeleted(window):
                 window.close()
                 window.deleteLater()
 
@@ -141,6 +147,7 @@ class Desktop:
 
         self.modeler = ModelerDialog.create(editable_copy(name))
         self.modeler.show()
+        self.windows.append(self.modeler)
 
     def _choose_segy(self) -> None:
         patterns = " ".join(f"*.{each} *.{each.upper()}" for each in SEGY_EXTENSIONS)
@@ -161,19 +168,15 @@ class Desktop:
         project, canvas = QgsProject.instance(), self._iface.mapCanvas()
         layers = project.mapLayers().values()
         layer = next((e for e in layers if (s := slices.seismic_of(e)) and s.path == path), None)
-        on_map: Any = layer
         if layer is None:
-            on_map = layer = open_layer(path, path.stem)
-            seismic = slices.seismic_of(layer)
-            if footprint is not None and seismic and not seismic.is_cube:
-                # A section has no place on the map, but its track does.
-                on_map = footprint.materialize(QgsFeatureRequest())
-                on_map.setName(f"Track ({path.stem})")
-                on_map.setCrs(footprint.crs())
-                style_features(on_map, "auto")
-                project.addMapLayer(on_map)
-            project.addMapLayer(layer)
-            project.layerTreeRoot().findLayer(layer).setItemVisibilityChecked(on_map is layer)
+            layer = project.addMapLayer(open_layer(path, path.stem))
+        else:  # Its file may have been replaced.
+            reopen(layer, str(drawable(path)))
+        on_map, seismic = layer, slices.seismic_of(layer)
+        if footprint is not None and seismic and not seismic.is_cube:
+            # A section has no place on the map, but its track does.
+            on_map = project.addMapLayer(_saved_track(footprint, path))
+            project.layerTreeRoot().findLayer(layer).setItemVisibilityChecked(False)
         self.show_panel()
         self.panel.show_layer(layer)
 
@@ -210,6 +213,28 @@ class Desktop:
         if self._offer is not None and not sip.isdeleted(self._offer):
             self._iface.messageBar().popWidget(self._offer)
         self._offer = None
+
+
+def _saved_track(footprint: QgsVectorLayer, section: Path) -> QgsVectorLayer:
+    path, options = (
+        section.with_name(f"{section.stem}_track.gpkg"),
+        QgsVectorFileWriter.SaveVectorOptions(),
+    )
+    transforms = QgsProject.instance().transformContext()
+    QgsVectorFileWriter.writeAsVectorFormatV3(footprint, str(path), transforms, options)
+    track = open_layer(path, f"Track ({section.stem})")
+    style_features(track, "auto")
+    return track
+
+
+def _close_tool_dialogs() -> None:
+    """One that outlived the provider would crash QGIS when it was next run."""
+    for window in QApplication.topLevelWidgets():
+        if isinstance(window, QgsProcessingAlgorithmDialogBase) and window.algorithm():
+            provider = window.algorithm().provider()
+            if provider is not None and provider.id() == "seisgis":
+                window.cancelButton().click()
+                window.close()
 
 
 class _DropHandler(QgsCustomDropHandler):

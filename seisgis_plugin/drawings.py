@@ -51,21 +51,31 @@ def overlay_image(values: Array, layer: QgsRasterLayer) -> QImage:
         known = values[~np.isnan(values)]
         low, high = np.percentile(known, [2, 98]) if known.size else (0, 1)
         colours = list(map(gradient(PERCEPTUAL).color, shares))
-    is_opaque = min(each.alpha() for each in colours) == 255
+    is_veil = is_opaque(layer)
     for colour, share in zip(colours, shares):
         # A membership fades out towards 0, and leaves the seismic clear there.
         veil = 0.65 * share if (low, high) == (0, 1) else 0.45
-        colour.setAlphaF(renderer.opacity() * (veil if is_opaque else colour.alphaF()))
+        colour.setAlphaF(renderer.opacity() * (veil if is_veil else min(colour.alphaF(), 0.85)))
     return _image(values, low, high, colours)
 
 
 def is_grey(layer: QgsMapLayer) -> bool:
     """Say whether a layer is drawn like seismic data, which would only blur the section."""
+    ends = _ends(layer)
+    return bool(ends) and ends[1].saturation() == 0
+
+
+def is_opaque(layer: QgsMapLayer) -> bool:
+    return all(colour.alpha() == 255 for colour in _ends(layer))
+
+
+def _ends(layer: QgsMapLayer) -> list[QColor]:
+    """Return the colours of a raster's lowest and highest values, if it has a ramp."""
     renderer = layer.renderer()
     if not isinstance(renderer, QgsSingleBandPseudoColorRenderer) or not renderer.shader():
-        return False
-    _, red, green, blue, _ = renderer.shader().shade(renderer.classificationMax())
-    return bool(red == green == blue)
+        return []
+    limits = renderer.classificationMin(), renderer.classificationMax()
+    return [QColor(*renderer.shader().shade(value)[1:]) for value in limits]
 
 
 def _image(values: Array, low: float, high: float, colours: list[QColor]) -> QImage:

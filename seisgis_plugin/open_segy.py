@@ -10,6 +10,8 @@ from typing import Any
 from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCsException,
     QgsFillSymbol,
     QgsProcessingUtils,
     QgsProject,
@@ -17,13 +19,14 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.gui import QgsFileWidget, QgsMapCanvas, QgsProjectionSelectionWidget, QgsVertexMarker
-from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import (
     QDialog,
     QDialogButtonBox,
     QFormLayout,
     QHBoxLayout,
+    QMessageBox,
     QProgressBar,
     QTextBrowser,
     QVBoxLayout,
@@ -33,12 +36,14 @@ from qgis.PyQt.QtWidgets import (
 from ..processing_provider.loading import has_real_crs, open_layer
 from .background import Log, Run
 
-_AROUND = 700_000
-"""Metres of the world to show on each side of the survey."""
+_AROUND = 2_000_000
+"""Metres of the world to show around the survey."""
 _ASK_FOR_CRS = (
     "This file does not name its coordinate system. Choose it below, and check that the cross "
     "lands where the survey was shot. The text header or the survey's report usually names it."
 )
+_ADRIFT = "With no coordinate system it will not line up with your other layers. Open it anyway?"
+_WHERE_TO_CORRECT = 'The settings that are named here are under "Correct the headers…".'
 
 
 class OpenSegyDialog(QDialog):
@@ -78,6 +83,7 @@ class OpenSegyDialog(QDialog):
         self.crs.setCrs(QgsCoordinateReferenceSystem())
         self.crs.crsChanged.connect(self._choose_crs)
         self.output.setStorageMode(QgsFileWidget.StorageMode.SaveFile)
+        self.output.setConfirmOverwrite(False)
         self.output.setFilter("GeoTIFF (*.tif)")
         self.output.setFilePath(str(_free_name(self._path)))
 
@@ -143,6 +149,8 @@ class OpenSegyDialog(QDialog):
             self.crs.blockSignals(False)
         elif self._footprint is not None:
             notices = [_ASK_FOR_CRS, *(each for each in notices if "does not name its" not in each)]
+        if any('" (' in each for each in notices):
+            notices.append(_WHERE_TO_CORRECT)
         self._tell(notices, log.notes)
         self._show_maps(crs)
 
@@ -170,11 +178,19 @@ class OpenSegyDialog(QDialog):
         if crs.isValid():
             if self._world is None:
                 self._world = _world()
-            side = 2 * _AROUND / (100_000 if crs.isGeographic() else 1)
-            self.far.setDestinationCrs(crs)
+            # Drawn in the survey's own system, far countries would raise QGIS's datum warnings.
+            mercator = QgsCoordinateReferenceSystem("EPSG:3857")
+            transform = QgsCoordinateTransform(crs, mercator, QgsProject.instance())
+            transform.setBallparkTransformsAreAppropriate(True)
+            try:
+                centre = transform.transform(extent.center())
+            except QgsCsException:
+                self.far.hide()
+                return
+            self.far.setDestinationCrs(mercator)
             self.far.setLayers([self._world])
-            self.far.setExtent(QgsRectangle.fromCenterAndSize(extent.center(), side, side / 2))
-            self._cross.setCenter(extent.center())
+            self.far.setExtent(QgsRectangle.fromCenterAndSize(centre, _AROUND, _AROUND))
+            self._cross.setCenter(centre)
             self.far.refresh()
 
     def _import(self) -> None:
@@ -190,9 +206,23 @@ class OpenSegyDialog(QDialog):
                 self.accept()
 
         chosen = self.output.filePath()
-        output = str(Path(chosen).with_suffix(".tif")) if chosen else "TEMPORARY_OUTPUT"
+        output = chosen if chosen.lower().endswith((".tif", ".tiff")) else f"{chosen}.tif"
+        if chosen and Path(output).exists() and not self._confirm(f"Replace {Path(output).name}?"):
+            return
+        is_adrift = self._footprint is not None and not self.crs.crs().isValid()
+        if is_adrift and QgsProject.instance().crs().isValid() and not self._confirm(_ADRIFT):
+            return
+        output = output if chosen else "TEMPORARY_OUTPUT"
         self.crs.setEnabled(False)
         self._start("import_segy", {"OUTPUT": output}, then)
+
+    def _confirm(self, question: str) -> bool:
+        answers = QMessageBox.StandardButton
+        box = QMessageBox(
+            QMessageBox.Icon.Question, "SeisGIS", question, answers.Yes | answers.No, self
+        )
+        box.setTextFormat(Qt.TextFormat.PlainText)
+        return bool(box.exec() == answers.Yes)
 
     def _open_tool(self) -> None:
         import processing

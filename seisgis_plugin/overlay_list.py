@@ -5,17 +5,17 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import partial
 
-from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
+from qgis.core import QgsMapLayer, QgsProject, QgsRasterLayer, QgsVectorLayer
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QMenu, QToolButton
 
 from ..processing_provider.loading import has_real_crs
-from ..processing_provider.seismic import Seismic
-from .drawings import is_grey
+from ..processing_provider.seismic import GRID_PROPERTY, Seismic
+from .drawings import is_grey, is_opaque
 from .slices import seismic_of
 
 _MOST_AT_ONCE = 3
-"""When more results than this arrive together, they are attributes to go through one by one."""
+"""When more rasters than this arrive together, they are attributes to go through one by one."""
 
 
 class OverlayList(QToolButton):
@@ -31,6 +31,7 @@ class OverlayList(QToolButton):
         self.setMenu(QMenu(self))
         self._offered: list[str] = []
         self._chosen: set[str] = set()
+        self._chosen_by_grid: dict[str, set[str]] = {}
 
     @property
     def layers(self) -> list[QgsMapLayer]:
@@ -50,9 +51,13 @@ class OverlayList(QToolButton):
             each for each in layers if each not in skipped and seismic and _fits(each, seismic)
         ]
         self._offered = [layer.id() for layer in layers]
-        new = [each.id() for each in layers if each.id() in added and not is_grey(each)]
-        if 0 < len(new) <= _MOST_AT_ONCE:
-            self._chosen = set(new)
+        self._chosen = self._chosen_by_grid.setdefault(seismic.grid if seismic else "", set())
+        new = [each for each in layers if each.id() in added and not is_grey(each)]
+        features = [each.id() for each in new if each.customProperty(GRID_PROPERTY)]
+        rasters = sorted((each for each in new if isinstance(each, QgsRasterLayer)), key=is_opaque)
+        if len(rasters) <= _MOST_AT_ONCE and (rasters or features):
+            self._chosen.clear()
+            self._chosen.update(features, [each.id() for each in rasters[:1]])
         self.menu().clear()
         for layer in layers:
             action = self.menu().addAction(layer.name().replace("&", "&&"))
@@ -68,6 +73,7 @@ class OverlayList(QToolButton):
 
 def _fits(layer: QgsMapLayer | None, seismic: Seismic) -> bool:
     if isinstance(layer, QgsVectorLayer):
-        return not seismic.is_cube and layer.isSpatial() and not has_real_crs(layer)
+        could_be = (layer.customProperty(GRID_PROPERTY) or seismic.grid) == seismic.grid
+        return could_be and not seismic.is_cube and layer.isSpatial() and not has_real_crs(layer)
     other = seismic_of(layer)
-    return other is not None and other.path != seismic.path and other.shares_cells(seismic)
+    return other is not None and other.path != seismic.path and other.grid == seismic.grid

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsMapLayer, QgsProject, QgsRasterLayer
 from qgis.gui import QgsDockWidget, QgsMapCanvas
-from qgis.PyQt.QtCore import Qt, QTimer
+from qgis.PyQt.QtCore import Qt, QTimer, pyqtSlot
 from qgis.PyQt.QtWidgets import (
     QComboBox,
     QFormLayout,
@@ -46,6 +46,7 @@ class SeismicPanel(QgsDockWidget):
         self._line: list[tuple[float, float]] = []
         self._values: dict[Path, Array] = {}
         self._added: list[str] = []
+        self._files: list[Seismic] = []
         self._reader, self.link = Reader(), MapLink(canvas)
         self._build()
         # Results arrive a layer at a time, and the map need not draw every slice that is passed.
@@ -53,6 +54,7 @@ class SeismicPanel(QgsDockWidget):
             _delay(self, 150, self._list_layers),
             _delay(self, 40, self._slice),
         )
+        self._recheck = _delay(self, 300, self._redraw)
 
         self.source.currentIndexChanged.connect(self._take_source)
         self.kind.currentIndexChanged.connect(self._take_kind)
@@ -72,6 +74,7 @@ class SeismicPanel(QgsDockWidget):
         self.openedStateChanged.connect(self._link_track)
         QgsProject.instance().layersAdded.connect(self._note_layers)
         QgsProject.instance().layersRemoved.connect(self._note_removal)
+        self._watch(QgsProject.instance().mapLayers().values())
         self._list_layers()
 
     def show_layer(self, layer: QgsMapLayer) -> None:
@@ -87,6 +90,7 @@ class SeismicPanel(QgsDockWidget):
         self._reader.loaded.disconnect(self._show)
         self._relist.stop()
         self._reslice.stop()
+        self._recheck.stop()
         self._reader.shut_down()
         self.link.remove()
 
@@ -127,7 +131,28 @@ class SeismicPanel(QgsDockWidget):
 
     def _note_layers(self, layers: Sequence[QgsMapLayer]) -> None:
         self._added += [layer.id() for layer in layers]
+        self._watch(layers)
         self._relist.start()
+
+    def _watch(self, layers: Iterable[QgsMapLayer]) -> None:
+        for layer in layers:  # Qt ends these connections when the timers go with the panel.
+            layer.nameChanged.connect(self._relist.start)
+            layer.repaintRequested.connect(self._redraw_soon)
+
+    @pyqtSlot()
+    def _redraw_soon(self) -> None:
+        self._recheck.start()
+
+    def _redraw(self) -> None:
+        """Follow a change of style or features, and read again any file that was rewritten."""
+        layer = QgsProject.instance().mapLayer(self.source.currentData() or "")
+        if slices.seismic_of(layer) != self._seismic:
+            self._take_source()
+        elif self._files != [each for _, each in self._rasters]:
+            self._request()
+        else:
+            self._paint()
+            self._mark()
 
     def _note_removal(self, _: Any) -> None:
         self._relist.start()
@@ -161,9 +186,10 @@ class SeismicPanel(QgsDockWidget):
         for widget in (self.level, self.kind, self.draw, self.line):
             widget.setEnabled(is_cube)
         self.overlays.offer(seismic, (), self.picking.layers)
-        self.level.set_axis(seismic.vertical if seismic and is_cube else None, slices.shown_level())
+        axis = seismic.vertical if seismic and is_cube else None
+        self.level.set_axis(axis, slices.shown_level(axis.unit) if axis else None)
         self._move_level()
-        if before and seismic and before.shares_cells(seismic):
+        if before and seismic and before.grid == seismic.grid:
             self._request()
         else:
             self._line = []
@@ -215,12 +241,13 @@ class SeismicPanel(QgsDockWidget):
                 if kind == 2
                 else Cut.line(seismic, kind + 1, self.line.index)
             )
-        self._reader.request(cut, [seismic.path, *(path for _, path in self._rasters)])
+        self._files = [each for _, each in self._rasters]
+        self._reader.request(cut, [each.path for each in (seismic, *self._files)])
 
     @property
-    def _rasters(self) -> list[tuple[QgsRasterLayer, Path]]:
+    def _rasters(self) -> list[tuple[QgsRasterLayer, Seismic]]:
         found = [(layer, slices.seismic_of(layer)) for layer in self.overlays.layers]
-        return [(layer, each.path) for layer, each in found if each]
+        return [(layer, each) for layer, each in found if each]
 
     def _show_nothing(self, message: str) -> None:
         self._values = {}
@@ -245,9 +272,9 @@ class SeismicPanel(QgsDockWidget):
                     self._values[cut.seismic.path], 10 ** (self.gain.value() / 20)
                 )
             ]
-            for layer, path in self._rasters:
-                if path in self._values:
-                    images.append(drawings.overlay_image(self._values[path], layer))
+            for layer, each in self._rasters:
+                if each.path in self._values:
+                    images.append(drawings.overlay_image(self._values[each.path], layer))
             self.view.show_cut(cut, images)
 
     def _mark(self) -> None:

@@ -126,7 +126,11 @@ class PickBar(QWidget):
 
     def _picked(self, kind: str) -> str | None:
         self.end_stick()
-        layer = self._picks.layer(kind) if self._picks else None
+        try:
+            layer = self._picks.stored(kind) if self._picks else None
+        except PickError as error:
+            self.said.emit(str(error))
+            return None
         return layer.id() if layer is not None and layer.featureCount() else None
 
     def _find_salt(self) -> None:

@@ -19,7 +19,7 @@ from qgis.core import (
 )
 
 from ..processing_provider.loading import open_layer
-from ..processing_provider.seismic import Seismic
+from ..processing_provider.seismic import GRID_PROPERTY, Seismic
 from ..processing_provider.vector_styles import style_features
 
 _KINDS = {
@@ -53,6 +53,11 @@ class Picks:
                 return layer
         return None
 
+    def stored(self, kind: str) -> QgsVectorLayer | None:
+        """Return that layer, after opening it if only its file has the picks."""
+        layer = self.layer(kind)
+        return self._open(kind) if layer is None and self._file(kind).exists() else layer
+
     def add(self, kind: str, vertices: Sequence[tuple[float, ...]], value: int = 1) -> None:
         layer = self.layer(kind)
         layer = self._open(kind) if layer is None else layer
@@ -61,7 +66,10 @@ class Picks:
         feature.setGeometry(QgsGeometry(points[0] if kind == "salt" else QgsLineString(points)))
         if "class" in layer.fields().names():
             feature["class"] = value
-        saved, features = layer.dataProvider().addFeatures([feature])
+        if layer.isEditable():  # Then the pick is one of the user's edits, to save or discard.
+            saved, features = layer.addFeature(feature), [feature]
+        else:
+            saved, features = layer.dataProvider().addFeatures([feature])
         if not saved:
             raise PickError(
                 f"{layer.name()} did not take the pick. Check that its file can be written."
@@ -73,7 +81,7 @@ class Picks:
         if self._history:
             layer_id, feature_id = self._history.pop()
             if (layer := QgsProject.instance().mapLayer(layer_id)) is not None:
-                layer.dataProvider().deleteFeatures([feature_id])
+                (layer if layer.isEditable() else layer.dataProvider()).deleteFeatures([feature_id])
                 _refresh(layer)
 
     def _file(self, kind: str) -> Path:
@@ -100,6 +108,7 @@ class Picks:
         else:
             style_features(layer, style)
             layer.setCustomProperty(_PROPERTY, str(path))
+        layer.setCustomProperty(GRID_PROPERTY, self._seismic.grid)
         project.addMapLayer(layer, False)
         project.layerTreeRoot().insertLayer(0, layer)
         return layer

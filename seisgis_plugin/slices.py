@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from qgis.core import (
-    QgsDataProvider,
     QgsExpressionContextUtils,
     QgsMapLayer,
     QgsProject,
@@ -13,7 +12,12 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ..processing_provider.loading import apply_raster_style
+from ..processing_provider.loading import (
+    apply_raster_style,
+    drop_placeholder_crs,
+    has_real_crs,
+    reopen,
+)
 from ..processing_provider.seismic import Seismic, read_seismic, slice_band, write_slice
 from ..processing_provider.vector_styles import SLICE_VARIABLE
 
@@ -25,9 +29,9 @@ def seismic_of(layer: QgsMapLayer | None) -> Seismic | None:
     return None
 
 
-def shown_level() -> float | None:
+def shown_level(unit: str) -> float | None:
     """Return the time or depth that the map shows, which is saved with the project."""
-    value = QgsProject.instance().customVariables().get(SLICE_VARIABLE)
+    value = QgsProject.instance().customVariables().get(f"{SLICE_VARIABLE}_{unit}")
     try:
         return None if value is None else float(value)
     except (TypeError, ValueError):
@@ -37,8 +41,9 @@ def shown_level() -> float | None:
 def show_level(level: float, unit: str) -> None:
     """Move the cubes whose vertical axis has this unit, and the features that follow them."""
     project = QgsProject.instance()
-    if level != shown_level():
-        QgsExpressionContextUtils.setProjectVariable(project, SLICE_VARIABLE, level)
+    for name in (SLICE_VARIABLE, f"{SLICE_VARIABLE}_{unit}"):
+        if str(project.customVariables().get(name)) not in (str(level), f"{level:g}"):
+            QgsExpressionContextUtils.setProjectVariable(project, name, level)
     for layer in project.mapLayers().values():
         if isinstance(layer, QgsVectorLayer) and "z" in layer.fields().names():
             layer.triggerRepaint()
@@ -47,12 +52,14 @@ def show_level(level: float, unit: str) -> None:
 
 
 def adopt(layers: Iterable[QgsMapLayer]) -> None:
-    """Show newly added cubes by one band, at the level of the others."""
+    """Show new cubes by one band, at the others' level, and a section's features with no CRS."""
     for layer in layers:
+        if layer.crs().isValid() and not has_real_crs(layer) and _is_ours(layer):
+            drop_placeholder_crs(layer)
         cube = seismic_of(layer)
         if cube is None or not cube.is_cube:
             continue
-        level, is_whole = shown_level(), layer.bandCount() > 1
+        level, is_whole = shown_level(cube.vertical.unit), layer.bandCount() > 1
         if is_whole or level is not None:
             _show(
                 layer, cube, cube.shape[0] // 2 if level is None else cube.vertical.nearest(level)
@@ -61,14 +68,23 @@ def adopt(layers: Iterable[QgsMapLayer]) -> None:
             apply_raster_style(layer, cube.path)
 
 
+def _is_ours(layer: QgsMapLayer) -> bool:
+    path = layer.source().partition("|")[0]
+    if path.endswith("_picks.gpkg"):
+        return True
+    from osgeo import ogr
+
+    dataset = ogr.Open(path) if path.endswith(".gpkg") and layer.isValid() else None
+    return dataset is not None and "SEISGIS_FORMAT" in dataset.GetLayer(0).GetMetadata()
+
+
 def _show(layer: QgsRasterLayer, cube: Seismic, band: int) -> None:
     if layer.bandCount() == 1 and layer.customProperty("seisgis/band") == band == slice_band(
         layer.source()
     ):
         return
-    # A reload is not enough: a drawing that is under way would hand its old dataset back.
-    crs, options = layer.crs(), QgsDataProvider.ProviderOptions()
-    layer.setDataSource(str(write_slice(cube, band)), layer.name(), "gdal", options)
+    crs = layer.crs()
+    reopen(layer, str(write_slice(cube, band)))
     layer.setCrs(crs)
     layer.setCustomProperty("seisgis/band", band)
     layer.triggerRepaint()

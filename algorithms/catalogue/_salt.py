@@ -77,6 +77,8 @@ TOOLS = (
                 THRESHOLD,
                 help="The membership from which a cell is salt. Lower it for more salt. Leave it "
                 "out to have it found from the data, or from the examples.",
+                minimum=0,
+                maximum=1,
             ),
             RasterOutput(
                 "OUTPUT",
@@ -121,7 +123,7 @@ TOOLS = (
         ),
         values=(
             *OUTLINE_RESULTS,
-            Result("WEIGHTS", "Weights of the evidence, in alphabetical order", "text"),
+            Result("WEIGHTS", "Weights of the evidence, in the order of its layers", "text"),
             Result("ACCURACY", "Share of the examples on the right side of the outline"),
         ),
     ),

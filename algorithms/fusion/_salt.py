@@ -15,6 +15,8 @@ _BACKGROUND = 35
 """The percentile that stands for sediment. Salt may fill half of a small tile."""
 _LEAST_CONTRAST = {"chaos": 1.4, "broad_chaos": 1.2, "quietness": 0.4, "clear_beneath": 0.8}
 """A layer that varies less than this is not stretched to look decisive."""
+_LEAST_RISE = 0.1
+"""Where no membership is this far above the background, there is no salt."""
 STRONG = math.log(1.3)
 """The loudness, over the data's RMS, from which a reflection may be the top of salt."""
 _THINNEST, _BLUR, _EDGE = (2, 15), (1 / 3, 3), (0.25, 2.5)
@@ -93,8 +95,8 @@ def threshold(membership: Array, scale: Scale, weights: Mapping[str, Weighting])
     chaos, quiet = (
         weights[name].weight if name in weights else 0 for name in ("chaos", "quietness")
     )
-    return background + (0.42 + 0.2 * chaos / (chaos + quiet)) * (
-        peak(membership, scale) - background
+    return background + max(
+        _LEAST_RISE, (0.42 + 0.2 * chaos / (chaos + quiet)) * (peak(membership, scale) - background)
     )
 
 

@@ -12,7 +12,7 @@ from scipy import ndimage
 
 from .._arrays import Array, Window
 from .._blocks import whole_window
-from ..attributes._inversion import dominant_period, power_spectrum
+from ..attributes._wavelet import dominant_period, power_spectrum
 from ._kurtosis import kurtosis
 from ._moments import Moments, balanced, sharpening
 from ._rotation import analytic

@@ -14,6 +14,7 @@ from ..io import Raster
 from ..io._sampling import is_inside
 from ._labels import read_picks
 
+_FEW = 4
 _MOST = 1000
 """Of each class. More teach nothing new, and their cost grows with their square."""
 
@@ -50,8 +51,8 @@ class Examples:
         usable = ~np.isnan(np.sum([found.values(raster) for raster in rasters], axis=0))
         if not usable.any():
             raise InputError(
-                f"No point of {path} lies on the data of {rasters[0].path}. Place the points on "
-                "that layer itself, or for a cube give them a field z."
+                f"No point of {path} lies on the data of {rasters[0].path}. Check their coordinate "
+                "system, and in a cube their time or depth."
             )
         if lost := np.count_nonzero(~inside) + np.count_nonzero(~usable):
             feedback.warn(
@@ -60,8 +61,12 @@ class Examples:
         background, feature = np.bincount(found.is_feature[usable], minlength=2)
         if min(background, feature) < fewest:
             raise InputError(
-                f"{path} has {feature} points of class 1 and {background} of class 0 on the data. "
+                f"{path} has {feature} of class 1 and {background} of class 0 on the data. "
                 f"Pick at least {fewest} of each; twenty of each work well."
+            )
+        if min(background, feature) < _FEW:
+            feedback.warn(
+                "So few examples may teach the wrong thing. Pick ten or more of each class."
             )
         return found._only(usable)
 

@@ -32,7 +32,11 @@ def summary_with_data(raster: Raster, feedback: Feedback) -> Summary:
     """Return a raster's statistics, or refuse it if it is all nodata."""
     summary = summarise(raster, feedback)
     if not summary.count:
-        blank = "nodata or blank" if isinstance(raster, WithoutMutes) else "nodata"
+        blank = (
+            "nodata, or in a trace that never varies"
+            if isinstance(raster, WithoutMutes)
+            else "nodata"
+        )
         raise InputError(f"Every cell of {raster.path} is {blank}. Choose a layer that has data.")
     return summary
 

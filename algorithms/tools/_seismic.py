@@ -3,9 +3,12 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from .._arrays import Array, Window
-from .._blocks import Block, Needs
+from .._blocks import Block, Needs, run_blocks
 from .._feedback import Feedback
+from ..attributes._wavelet import power_spectrum
 from ..catalogue import InputError
 from ..faults import _steering
 from ..io import Raster
@@ -53,6 +56,16 @@ class Steering:
     @property
     def sources(self) -> list[Raster]:
         return [self.balanced, *self.slopes]
+
+
+def mean_spectrum(seismic: Raster, feedback: Feedback) -> Array:
+    """Return the power of all traces, on an arbitrary scale, from 0 to half a cycle a sample."""
+    needs = Needs(size=(seismic.shape[0], *[32] * (len(seismic.shape) - 1)))
+    return np.sum([power for _, power in run_blocks(_power, [seismic], feedback, needs)], axis=0)
+
+
+def _power(_: Block, seismic: Array) -> Array:
+    return power_spectrum(seismic)
 
 
 def halo(raster: Raster, reach: tuple[int, int]) -> tuple[int, ...]:

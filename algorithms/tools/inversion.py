@@ -3,16 +3,12 @@
 from functools import partial
 from pathlib import Path
 
-import numpy as np
-
 from .._arrays import Array
-from .._blocks import Block, Needs, run_blocks
-from .._feedback import Feedback
+from .._blocks import Block, Needs
 from .._job import Job, Results
-from ..attributes._inversion import filtered, inversion_operator, power_spectrum
+from ..attributes._inversion import filtered, inversion_operator
 from ..catalogue import InputError
-from ..io import Raster
-from ._seismic import Standardised
+from ._seismic import Standardised, mean_spectrum
 from ._workspace import Workspace
 
 
@@ -46,16 +42,6 @@ def coloured_inversion(
             partial(_filter, operator * seismic.rms), [seismic], [output], filtering, needs
         )
     return {}
-
-
-def mean_spectrum(seismic: Raster, feedback: Feedback) -> Array:
-    """Return the power of all traces, on an arbitrary scale, from 0 to half a cycle a sample."""
-    needs = Needs(size=(seismic.shape[0], *[32] * (len(seismic.shape) - 1)))
-    return np.sum([power for _, power in run_blocks(_power, [seismic], feedback, needs)], axis=0)
-
-
-def _power(_: Block, seismic: Array) -> Array:
-    return power_spectrum(seismic)
 
 
 def _filter(operator: Array, _: Block, seismic: Array) -> list[Array]:

@@ -9,7 +9,7 @@ from .._arrays import Array
 from .._blocks import Block, Needs, run_blocks
 from .._feedback import Feedback
 from .._job import Job, Results
-from ..attributes._inversion import dominant_period
+from ..attributes._wavelet import dominant_period
 from ..catalogue import InputError
 from ..faults import _examples
 from ..faults._features import FEATURES_REACH, RECIPES
@@ -17,9 +17,8 @@ from ..faults._network import Examples, FaultModel, Training, train
 from ..fusion import agreement
 from ..io import Raster
 from ._labels import open_labels
-from ._seismic import Steering, halo, steer
+from ._seismic import Steering, halo, mean_spectrum, steer
 from ._workspace import Workspace
-from .inversion import mean_spectrum
 from .likelihood import contrast_tags, network_contrast
 
 _LARGEST_MODEL = 20 * 2**20

@@ -9,8 +9,8 @@ from .._arrays import Array, Window
 from .._blocks import Block, Needs, run_blocks
 from .._feedback import Feedback
 from .._job import Job, Results
-from ..attributes._inversion import dominant_period
 from ..attributes._mutes import live_samples
+from ..attributes._wavelet import dominant_period
 from ..catalogue import InputError
 from ..io import Raster
 from ..io._views import View, aligned
@@ -18,9 +18,8 @@ from ..phase._estimate import PERIODS, Cells, estimate
 from ..phase._moments import Moments, balanced, sharpening
 from ..phase._rotation import rotate
 from ._outputs import save
-from ._seismic import Standardised
+from ._seismic import Standardised, mean_spectrum
 from ._workspace import Workspace
-from .inversion import mean_spectrum
 
 _WHOLE_TRACES = Needs(whole=(0,), bytes_per_cell=64)
 _SAMPLES_AT_ONCE = 500_000

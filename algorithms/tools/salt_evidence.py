@@ -15,16 +15,15 @@ from .._blocks import Block, Needs, run_blocks
 from .._feedback import Feedback
 from .._job import Job, Results
 from ..attributes import _salt
-from ..attributes._inversion import dominant_period
 from ..attributes._salt import Scale
+from ..attributes._wavelet import dominant_period
 from ..catalogue import InputError
 from ..io import Geometry, Raster
 from ..io._bins import Enlarged, binned, binned_geometry, binned_window
 from ..io._writer import RasterWriter
 from ._outputs import save
-from ._seismic import Standardised
+from ._seismic import Standardised, mean_spectrum
 from ._workspace import Workspace
-from .inversion import mean_spectrum
 
 _SHORTEST_PERIOD, _LONGEST_PERIOD = 5, 100
 _ON_A_MAP = 8

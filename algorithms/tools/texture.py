@@ -13,15 +13,14 @@ from .._feedback import Feedback
 from .._job import Job, Results
 from ..attributes._gabor import gabor_reach
 from ..attributes._gradients import STEERED_SOBEL_REACH
-from ..attributes._inversion import dominant_period
 from ..attributes._texture_gradient import texture_gradient_reach
+from ..attributes._wavelet import dominant_period
 from ..catalogue import InputError
 from ..io import Raster
 from ..io._views import View
 from ._inputs import WithoutMutes, summary_with_data, varying_summary
-from ._seismic import halo
+from ._seismic import halo, mean_spectrum
 from ._workspace import Workspace
-from .inversion import mean_spectrum
 from .structure import steering_slopes
 
 _SOBEL_NEEDS = Needs(1, bytes_per_cell=64)

@@ -1,9 +1,16 @@
 import configparser
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
 import zipfile
 from pathlib import Path
 
 import build_zip
 import demo
+import pytest
 import qgis_process
 import write_reference
 
@@ -21,6 +28,61 @@ def test_the_zip_is_one_plugin_folder_of_this_version(tmp_path):
     assert not [name for name in names if "test" in name or "__pycache__" in name]
     assert {"seisgis/LICENSE", f"seisgis/{metadata['general']['icon']}"} <= set(names)
     assert metadata["general"]["version"] == __version__
+
+
+def test_the_zip_keeps_the_plugin_repositorys_rules(tmp_path):
+    path = build_zip.build(tmp_path)
+    with zipfile.ZipFile(path) as archive:
+        metadata = configparser.ConfigParser()
+        metadata.read_string(archive.read("seisgis/metadata.txt").decode())
+        entries = archive.infolist()
+        sources = "".join(archive.read(e).decode() for e in entries if e.filename.endswith(".py"))
+    needed = ("name", "qgisMinimumVersion", "description", "about", "version", "author")
+    assert all(metadata["general"].get(field) for field in needed)
+    assert path.stat().st_size < 25 * 2**20
+    assert {Path(e.filename).suffix for e in entries} <= {
+        "",
+        ".md",
+        ".model3",
+        ".py",
+        ".svg",
+        ".toml",
+        ".txt",
+    }
+    assert not [e.filename for e in entries if "/." in e.filename or e.external_attr >> 16 & 0o111]
+    assert not re.search(r"^\s*(import|from) (pickle|PyQt)", sources, re.MULTILINE)
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_an_installed_copy_runs_the_main_job_outside_the_checkout(tmp_path, source):
+    copy, site = tmp_path / "copy", tmp_path / "site"
+    shutil.copytree(
+        ROOT,
+        copy,
+        ignore=shutil.ignore_patterns(".*", "build", "dist", "*.egg-info", "__pycache__"),
+    )
+    pip = [sys.executable, "-m", "pip", "--quiet"]
+    if source == "wheel":
+        subprocess.run([*pip, "wheel", "--no-deps", "--wheel-dir", tmp_path, copy], check=True)
+        (package,) = tmp_path.glob("*.whl")
+    else:
+        git = ["git", "-C", copy, "-c", "user.name=SeisGIS", "-c", "user.email=test@example.org"]
+        for step in (["init", "-q"], ["add", "."], ["commit", "-qm", "Copy"]):
+            subprocess.run([*git, *step], check=True)
+        package = f"git+{copy.as_uri()}"
+    subprocess.run([*pip, "install", "--no-deps", "--target", site, package], check=True)
+    shutil.rmtree(copy)
+
+    def call(*words):
+        environment = {**os.environ, "PYTHONPATH": str(site)}
+        return subprocess.check_output(
+            [sys.executable, *words], cwd=tmp_path, env=environment, text=True
+        )
+
+    assert str(site) in call("-c", "import seisgis.algorithms as engine; print(engine.__file__)")
+    call(site / "bin" / "seisgis", "synthetic-seismic", "--output", "a.sgy")
+    job = ["find-salt", "--input", "a.sgy", "--output", "salt.tif", "--outline", "salt.gpkg"]
+    assert json.loads(call(site / "bin" / "seisgis", *job, "--json"))["COUNT"] == 1
 
 
 def test_the_wheel_lists_every_package_of_the_engine():

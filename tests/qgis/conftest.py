@@ -36,6 +36,7 @@ def qgis_process(installation):
 @pytest.fixture(scope="session")
 def plugin(qgis_process, installation, qgis_processing, qgis_iface):
     sys.path.insert(0, str(installation / "plugins"))
+    sys.modules.pop("seisgis", None)  # pytest imports a checkout whose folder has that name.
     import seisgis
 
     assert installation in Path(seisgis.__file__).parents

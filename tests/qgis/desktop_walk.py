@@ -23,6 +23,7 @@ from qgis.core import (
     QgsPointXY,
     QgsProject,
 )
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QEvent, QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
 from qgis.PyQt.QtGui import QDragEnterEvent, QDropEvent, QMouseEvent
 from qgis.PyQt.QtTest import QTest
@@ -254,7 +255,9 @@ def cancel_a_tool():
 
 def find_faults_with_the_model():
     cube = layer("demo_survey").id()
-    results = yield from run_in_dialog("find_faults", INPUT=cube, METHOD=2, MODEL=record["model"])
+    results = yield from run_in_dialog(
+        "find_faults", INPUT=cube, METHOD=2, MODEL=record["model"], MIN_DIP=64, MAX_DIP=76
+    )
     assert results["COUNT"] >= 2
     desktop().panel.level.box.setValue(200)
     yield lambda: len(desktop().panel.view.images) == 2
@@ -289,7 +292,7 @@ def drop_a_line_with_no_crs():
     )
     path.write_bytes(b" " * 3200 + path.read_bytes()[3200:])
     drop(path)
-    yield lambda: desktop().windows and desktop().windows[-1].open_button.isEnabled()
+    yield (lambda: len(desktop().windows) == 2 and desktop().windows[-1].open_button.isEnabled())
     dialog = desktop().windows[-1]
     assert "Choose it below" in dialog.facts.toPlainText()
     assert "400 traces" in dialog.facts.toPlainText()
@@ -302,7 +305,14 @@ def drop_a_line_with_no_crs():
     dialog.open_button.click()
     yield lambda: desktop().panel.view.images
     assert layer("Track (line 7)").crs().authid() == "EPSG:32631"
+    assert layer("Track (line 7)").providerType() == "ogr"
     assert desktop().panel.view.cut.size == (400, 400)
+    desktop().panel.picking.modes["salt"].click()
+    click_section(100, 200)
+    desktop().panel.picking.modes["salt"].click()
+    (pick,) = layer("Salt examples").getFeatures()
+    assert pick.geometry().asPoint().distance(2500, -800) < 30
+    project.removeMapLayer(layer("Salt examples"))
 
 
 def correct_the_phase():
@@ -338,10 +348,13 @@ def unload_and_reload():
     yield lambda: desktop().panel.view.images
     drop(FOLDER / "line 7.sgy")
     yield engines
+    desktop().panel.picking.find_salt.click()
+    dialog = desktop().panel.picking.dialog
     items = len(canvas.scene().items())
     assert utils.unloadPlugin("seisgis")
     yield pause(0.5)
     gc.collect()
+    assert sip.isdeleted(dialog) or not dialog.isVisible()
     assert traces() == (False, False, 0)
     assert len(canvas.scene().items()) == items - 3
     assert not engines()

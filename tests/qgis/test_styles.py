@@ -82,6 +82,32 @@ def test_a_cube_added_whole_is_swapped_for_a_slice(plugin, survey):
     assert layer.renderer().type() == "singlebandpseudocolor"
 
 
+def test_running_again_onto_open_outputs_shows_the_new_result(load, survey):
+    job = {"input": survey / "inline.tif", "output": "o.gpkg", "mask": "m.tif", "minimum_size": 0}
+    layers = load("outline", threshold=0, **job)
+    centre = layers["m"].extent().center()
+    assert layers["o"].featureCount() > 1
+    assert layers["m"].dataProvider().sample(centre, 1)[1]
+    for threshold, value in ((-99, 1), (99, 0)):
+        load("outline", threshold=threshold, **job)
+        assert (
+            layers["o"].featureCount() == layers["m"].dataProvider().sample(centre, 1)[0] == value
+        )
+
+
+def test_one_lines_results_are_not_offered_on_another(load, run, survey):
+    from seisgis.processing_provider.seismic import read_seismic
+    from seisgis.seisgis_plugin.overlay_list import OverlayList
+
+    run("extract_slice", input=survey / "cube.tif", kind="inline", position=103, output="other.tif")
+    made = load("outline", input=survey / "inline.tif", output="o.gpkg", mask="m.tif")
+    added, overlays = [each.id() for each in made.values()], OverlayList()
+    overlays.offer(read_seismic(survey / "inline.tif"), added, ())
+    assert len(overlays.layers) == 2
+    overlays.offer(read_seismic("other.tif"), added, ())
+    assert overlays.menu().actions() == []
+
+
 def test_phase_is_cyclic_and_faults_are_clear_between(load):
     outputs = dict.fromkeys(("output", "true_phase", "true_faults"), "TEMPORARY_OUTPUT")
     layers = load(

@@ -49,6 +49,13 @@ def test_layers_with_no_salt_get_a_warning():
     assert "no strong reflection" in said("find_salt", input="a.sgy", output="m.tif")[1]
 
 
+def test_perfect_layers_hold_no_salt(tmp_path):
+    layers = np.sin(np.arange(100, dtype="f4"))[:, None].repeat(80, axis=1)
+    assert (
+        run("find_salt", input=unplaced(tmp_path / "a.tif", layers), output="m.tif")["COUNT"] == 0
+    )
+
+
 def test_the_kept_evidence_fuses_to_the_result_but_for_the_cleaning():
     line()
     results = run("find_salt", input="a.sgy", output="m.tif", evidence="kept")
@@ -198,7 +205,7 @@ def test_examples_teach_that_salt_is_loud_and_shallow(tmp_path, settings):
     [
         ([(10, 10), (50, 80)], {"kind": [0, 1]}, "field named class"),
         ([(10, 10), (50, 80)], {"class": [0, 2]}, "field named class"),
-        ([(10, 10), (50, 80)], {"class": [1, 1]}, "2 points of class 1 and 0 of class 0"),
+        ([(10, 10), (50, 80)], {"class": [1, 1]}, "2 of class 1 and 0 of class 0"),
         ([(900, 10), (950, 80)], {"class": [0, 1]}, "No point"),
         ([(50, 80), (50, 80)], {"class": [0, 1]}, "look the same"),
     ],
