@@ -113,13 +113,15 @@ class FaultModel:
             mean, scale, weights, bias, last, offset, confidence = arrays = [
                 np.array(record[n], float) for n in names
             ]
-            inputs, hidden = len(RECIPES[record["recipe"]]), bias.size
+            inputs, hidden = len(RECIPES[record["recipe"]]), max(bias.size, 1)
             shapes = [(inputs,), (inputs,), (inputs, hidden), (hidden,), (hidden,), (), ()]
             if [each.shape for each in arrays] != shapes or tuple(record["features"]) != RECIPES[
                 record["recipe"]
             ]:
                 raise ValueError("its weights do not fit its recipe")
             if not (all((np.abs(each) < 1e12).all() for each in arrays) and (scale > 1e-12).all()):
+                raise ValueError("some of its numbers are impossible")
+            if record["dimensions"] not in (2, 3) or not 0 <= confidence <= 1:
                 raise ValueError("some of its numbers are impossible")
             return cls(
                 record["recipe"],
@@ -132,6 +134,8 @@ class FaultModel:
                 float(offset),
                 float(confidence),
             )
+        except OverflowError as error:
+            raise ValueError("some of its numbers are impossible") from error
         except (KeyError, TypeError, RecursionError, UnicodeError, json.JSONDecodeError) as error:
             raise ValueError("it is not a model from `train_mlp`") from error
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,7 +19,8 @@ from .._arrays import Array, Window
 from .._feedback import Feedback
 from ..catalogue import InputError
 from ._crs import usable_crs
-from ._geometry import UNPLACED, Geometry
+from ._geometry import UNPLACED, Geometry, is_sound
+from ._limits import RASTER_CELLS, Limit, check_shape
 from ._nodata import undeclared_nodata
 from ._raster import Raster, as_float32
 from ._tags import HEADERS_DOMAIN, band_axis, tagged_geometry
@@ -37,12 +39,18 @@ def gdal_environment() -> rasterio.Env:
 class GdalRaster(Raster):
     """Raises `RasterioIOError` if GDAL does not know the format."""
 
-    def __init__(self, path: Path, feedback: Feedback, band: int | None = None) -> None:
+    def __init__(
+        self, path: Path, feedback: Feedback, band: int | None = None, cells: Limit = RASTER_CELLS
+    ) -> None:
         self._name = _dataset_name(path)
         self._idle: list[DatasetReader] = []
         with self._dataset() as dataset:
+            shape = (1 if band else dataset.count, *dataset.shape)
+            cells.check(path, math.prod(shape))
+            check_shape(path, shape)
             self._bands = _data_bands(path, dataset, band)
-            self._as_grey = [dataset.colorinterp[each - 1] for each in self._bands] == _COLOURS
+            meanings = dataset.colorinterp  # Each use asks GDAL about every band.
+            self._as_grey = [meanings[each - 1] for each in self._bands] == _COLOURS
             geometry = _geometry(path, dataset, self._bands[:1] if self._as_grey else self._bands)
             self._scales, self._offsets, self._nodata = (
                 np.array([values[each - 1] for each in self._bands], float)[:, None, None]
@@ -152,7 +160,7 @@ def _data_bands(path: Path, dataset: DatasetReader, band: int | None) -> list[in
 
 def _geometry(path: Path, dataset: DatasetReader, bands: list[int]) -> Geometry:
     transform = UNPLACED if dataset.transform.is_identity else dataset.transform
-    if transform.is_degenerate or not np.isfinite(transform[:6]).all():
+    if not is_sound(transform):
         raise InputError(f"The cells of {path} have no size. Georeference it again.")
     crs = usable_crs(dataset.crs)
     if len(bands) == 1:

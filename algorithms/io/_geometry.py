@@ -115,6 +115,11 @@ def same_cells(first: Geometry, second: Geometry) -> bool:
     return np.allclose(second.indices(*first.coordinates(*corners)), corners, rtol=0, atol=1e-3)
 
 
+def is_sound(transform: Affine) -> bool:
+    """Say whether cells have a size and a place that can be computed with."""
+    return all(abs(term) < 1e15 for term in transform[:6]) and abs(transform.determinant) > 1e-30
+
+
 def along_track(track: Array, columns: Array) -> Array:
     """Return the map positions, as (point, 2), at a section's fractional columns."""
     return np.column_stack([np.interp(columns, np.arange(len(track)), part) for part in track.T])

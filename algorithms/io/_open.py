@@ -9,6 +9,7 @@ from .._feedback import Feedback
 from ..catalogue import InputError
 from ._gdal import GdalRaster
 from ._geosoft import is_geosoft, read_geosoft
+from ._limits import RASTER_CELLS, Limit
 from ._raster import Raster
 from ._segy import SegyRaster, is_segy
 from ._views import CubeSlice
@@ -22,15 +23,19 @@ def open_raster(
     `band`, counted from 1, opens one band as a map. A SEG-Y file is read as `import_segy`
     would read it by default.
     """
-    path, feedback = Path(path).absolute(), feedback or Feedback()
+    return open_within(Path(path).absolute(), RASTER_CELLS, feedback or Feedback(), band)
+
+
+def open_within(path: Path, cells: Limit, feedback: Feedback, band: int | None = None) -> Raster:
+    """Open a raster, unless it is a grid with too many cells. Opening may read all of them."""
     if not path.exists():
         raise InputError(f"{path} does not exist. Check the name.")
     if path.is_file() and is_segy(path):
         return _one_band(SegyRaster(path, feedback.split(0, 1)[0]), band)
     if path.is_file() and is_geosoft(path):
-        return _one_band(read_geosoft(path), band)
+        return _one_band(read_geosoft(path, cells), band)
     try:
-        return GdalRaster(path, feedback, band)
+        return GdalRaster(path, feedback, band, cells)
     except RasterioIOError as error:
         raise InputError(
             f"{path} cannot be read as a raster or as SEG-Y ({str(error).rstrip('.')}). "

@@ -10,6 +10,7 @@ from rasterio.crs import CRS
 from .._arrays import Array
 from .._feedback import Feedback
 from ..catalogue import InputError
+from ._crs import metres_per_unit
 from ._tables import X_NAMES, Y_NAMES, Table, read_table
 
 GRAVITY_NAMES = (
@@ -18,6 +19,7 @@ GRAVITY_NAMES = (
 )  # fmt: skip
 _DISTANCE_NAMES = ("distance", "dist", "x", "offset", "chainage", "position")
 _METRES = {"m": 1, "km": 1000, "ft": 0.3048}
+_UNIT_WORDS = {"km": r"kms?|kilomet(er|re)s?", "ft": r"ft|feet|foot", "miles": r"mi|miles?"}
 # Names such as xWGS84_UTM10N and lonWGS84.
 _PROJECTED, _ANGULAR = (r"x|east", r"y|north"), (r"lon", r"lat")
 
@@ -30,12 +32,12 @@ def read_stations(
     # Without a coordinate system, only longitudes and latitudes say where the stations are.
     styles = (_PROJECTED, _ANGULAR) if crs and crs.is_projected else (_ANGULAR, _PROJECTED)
     guesses = [[_starting(table, pattern) for pattern in style] for style in styles]
-    guesses += [[table.find(*X_NAMES), table.find(*Y_NAMES)]]
+    guesses += [[table.find(*X_NAMES), table.find(*Y_NAMES)], [table.find("e"), table.find("n")]]
     pair: Sequence[int | None] = next(
         (guess for guess in guesses if None not in guess), [None, None]
     )
     if len(table.numeric) == 3 and None in pair:
-        pair = [*table.numeric[:2]]
+        pair = [index for index in table.numeric if index != table.find(*GRAVITY_NAMES)][:2]
     x = _column(table, chosen[0], pair[0], "X_COLUMN")
     y = _column(table, chosen[1], pair[1], "Y_COLUMN")
     value = _value_column(table, chosen[2], (x, y))
@@ -46,6 +48,9 @@ def read_stations(
     rows = complete_rows(
         path, np.column_stack([table.column(each) for each in (x, y, value)]), feedback
     )
+    if _length_unit(table, x) == _length_unit(table, y) == "km":
+        feedback.info("The header gives the positions in km.")
+        rows[:, :2] *= 1000 / metres_per_unit(crs)
     return rows[:, :2], rows[:, 2]
 
 
@@ -60,10 +65,12 @@ def read_profile(
     distance = _column(table, distance_column, guess, "DISTANCE_COLUMN")
     value = _value_column(table, value_column, (distance,))
     if unit == "auto":
-        named = re.search(
-            r"(?<![a-z])(km|ft)(?![a-z])", f"{table.title(distance)} {table.unit(distance)}".lower()
-        )
-        unit = named[1] if named else "m"
+        unit = _length_unit(table, distance)
+        if unit not in _METRES:
+            raise InputError(
+                f"The distances in {path} are in {unit}. Convert them to m, km or ft, or set "
+                "`DISTANCE_UNIT` if they are in one of those."
+            )
     feedback.info(
         f"Distances are from {table.title(distance)}, in {unit}, and values from "
         f"{table.title(value)}."
@@ -82,6 +89,16 @@ def complete_rows(path: Path, rows: Array, feedback: Feedback) -> Array:
             "are left out."
         )
     return rows[complete]
+
+
+def _length_unit(table: Table, index: int) -> str:
+    """Return the unit in a name such as `x (km)`, `dist_feet` or `DistKm`, or else metres."""
+    text = f"{table.title(index)} {table.unit(index)}".lower()
+    names = "|".join((*_DISTANCE_NAMES, *X_NAMES, *Y_NAMES))
+    for unit, words in _UNIT_WORDS.items():
+        if re.search(rf"(?<![a-z])({names})?({words})(?![a-z])", text):
+            return unit
+    return "m"
 
 
 def _starting(table: Table, pattern: str) -> int | None:

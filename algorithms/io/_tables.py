@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import contextlib
 import csv
 import re
 import unicodedata
@@ -15,9 +16,16 @@ import numpy as np
 
 from .._arrays import Array
 from ..catalogue import InputError
+from ._limits import TABLE_BYTES, TABLE_LINE, TABLE_LINES
 
 _DELIMITERS = ("\t", ";", "|", ",", " ")
-_COMMENTS = ("#", "!", "//", "%")
+_SPREADSHEET_ERRORS = ("#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!")
+_COMMENT = re.compile(
+    rf'[ "]*(?!{"|".join(map(re.escape, _SPREADSHEET_ERRORS))})(?:[#!%]|//)', re.IGNORECASE
+)
+_SUMMARY = re.compile(
+    r"((grand |sub)?totals?|sum|mean|average|count|m(in|ax)(imum)?):?", re.IGNORECASE
+)
 X_NAMES = ("x", "easting", "east", "cdpx", "utmx", "utme", "xcoord", "longitude", "lon", "long")
 Y_NAMES = ("y", "northing", "north", "cdpy", "utmy", "utmn", "ycoord", "latitude", "lat")
 _LINES_TO_JUDGE = 500
@@ -31,15 +39,18 @@ _NULL_WORDS = {
     "?",
     "na",
     "n/a",
-    "#n/a",
     "nan",
     "null",
     "none",
     "undef",
+    *_SPREADSHEET_ERRORS,
 }
 _NULL_NUMBERS = (-999, -999.25, -9999, -99999, -999999, -9999999, -999999.99)
 _NUMBER = re.compile(r"[-+]?(?:\d[\d.,]*|[.,]\d+)(?:e[-+]?\d+)?")
-_UNIT = re.compile(r"[(\[].*[)\]]|m|km|ft|ms|s|deg|mgal|metres?|meters?|-*", re.IGNORECASE)
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|m|km|ft|feet|miles|ms|s|deg|mgal|(kilo)?met(re|er)s?|-*", re.IGNORECASE
+)
+_DOTTED, _HUNDREDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}"), re.compile(r"-?[1-9]\d\d")
 # A mark that cannot be separating thousands, and so is the decimal mark.
 _DECIMAL = {
     mark: re.compile(
@@ -96,6 +107,8 @@ class Table:
     def column(self, index: int) -> Array:
         """Return a column as float64, with NaN for blanks and the usual null values."""
         cells = [row[index] if index < len(row) else "" for row in self._rows]
+        if self._decimal is None:
+            self._check_points(cells)
         try:
             if self._decimal == ",":
                 raise ValueError
@@ -106,6 +119,18 @@ class Table:
             )
         values[np.isin(values, _NULL_NUMBERS) | ~(np.abs(values) < 1e29)] = np.nan
         return values
+
+    def _check_points(self, cells: list[str]) -> None:
+        """Refuse a column such as 980, 990, 1.000, whose points seem to mark thousands."""
+        dotted = next((n for n, cell in enumerate(cells) if _DOTTED.fullmatch(cell)), None)
+        if dotted is None or not any(map(_HUNDREDS.fullmatch, cells)):
+            return
+        if not any(_decimal_mark(cell) == "." for cell in cells):
+            raise InputError(
+                f"Line {self._lines[dotted]} of {self.path} has '{cells[dotted]}' among whole "
+                "numbers, so its point could mark decimals or thousands. Save the table with no "
+                "thousands separators."
+            )
 
     def _number(self, cell: str, line: int) -> float:
         text = _plain(cell)
@@ -119,7 +144,7 @@ class Table:
                     "thousands. Save the table with decimal points and no thousands separators."
                 )
             text = text.replace(".", "").replace(",", ".") if mark == "," else text.replace(",", "")
-            if text.count(".") <= 1:
+            with contextlib.suppress(ValueError):
                 return float(text)
         raise InputError(
             f"Line {line} of {self.path} has '{cell}' where a number is needed. Correct or clear "
@@ -130,19 +155,20 @@ class Table:
 def read_table(path: Path) -> Table:
     """Read delimited text with at least two columns of numbers.
 
-    Titles, comments and blank lines are skipped. A header is optional.
+    Titles, comments, blank lines and totals at the end are skipped. A header is optional.
     """
     lines = [
         (number, line) for number, line in enumerate(_text(path).splitlines(), 1) if line.strip()
     ]
-    body = [(number, line) for number, line in lines if not line.lstrip(' "').startswith(_COMMENTS)]
+    TABLE_LINE.check(path, max((len(line) for _, line in lines), default=0))
+    body = [(number, line) for number, line in lines if not _COMMENT.match(line)]
     some = [line for _, line in body[:: len(body) // _LINES_TO_JUDGE + 1]]
     delimiter = max(_DELIMITERS, key=lambda each: _merit(some, each))
     sample = [row for row in _split(some, delimiter) if _count_numbers(row) >= 2]
     if not sample:
         raise InputError(
-            f"{path} has no rows of numbers. It should be text with columns separated by commas, "
-            "semicolons, tabs or spaces."
+            f"{path} has no rows of numbers in two or more columns. It should be text with columns "
+            "separated by commas, semicolons, tabs or spaces."
         )
     votes = Counter(index for row in sample for index, cell in enumerate(row) if _is_number(cell))
     filled = Counter(
@@ -189,6 +215,8 @@ def _data_rows(
     while first and is_nearly_full(rows[first - 1]):
         first -= 1
     kept = [n for n in range(first, len(rows)) if found(rows[n])]
+    while len(kept) > 1 and _SUMMARY.fullmatch(next(filter(None, rows[kept[-1]]))):
+        kept.pop()
     for n in kept:
         if any(rows[n][width:]) or (delimiter == " " and len(rows[n]) < width):
             raise InputError(
@@ -203,22 +231,38 @@ def _plain_name(name: str) -> str:
 
 
 def _text(path: Path) -> str:
+    TABLE_BYTES.check(path, path.stat().st_size)
+    with path.open("rb") as file:
+        encoding = _encoding(path, file.read(8192))
+        file.seek(0)
+        ends = np.zeros(2, np.int64)
+        while chunk := file.read(2**24):
+            ends += chunk.count(b"\n"), chunk.count(b"\r")
+    TABLE_LINES.check(path, int(ends.max()))
     data = path.read_bytes()
-    if data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
-        raise InputError(f"{path} is a spreadsheet or an archive. Save the table as CSV.")
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif data[:400].count(0) > len(data[:400]) / 4:
-        encoding = "utf-16-le" if data[1:400:2].count(0) > data[:400:2].count(0) else "utf-16-be"
-    else:
-        encoding = "utf-8-sig"
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:  # Digits are the same in every legacy code page.
         text = data.decode("cp1252", "replace")
     return text.replace("\x1a", "").replace("\0", "").replace("\ufeff", "")
+
+
+def _encoding(path: Path, start: bytes) -> str:
+    """Return the encoding that a file's first bytes show, or refuse one that is not text."""
+    if start.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
+        raise InputError(f"{path} is a spreadsheet or an archive. Save the table as CSV.")
+    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    encoding = "utf-8-sig"
+    if start[:400].count(0) > len(start[:400]) / 4:
+        encoding = "utf-16-le" if start[1:400:2].count(0) > start[:400:2].count(0) else "utf-16-be"
+    text = start.decode(encoding, "replace")
+    padding = len(text) - len(text.rstrip("\0")) if "\n" in text else 0  # Some programs leave it.
+    if len(re.findall("[\0-\x08\x0e-\x19]", text)) - padding > len(text) / 20:
+        raise InputError(f"{path} is not text. Check that it is the table, and save it as CSV.")
+    return encoding
 
 
 def _split(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:

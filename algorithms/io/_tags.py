@@ -16,11 +16,13 @@ from rasterio import Affine
 from rasterio.crs import CRS
 
 from ..catalogue import InputError
-from ._geometry import Axis, Geometry, along_track, same_cells
+from ._geometry import Axis, Geometry, along_track, is_sound, same_cells
+from ._limits import RASTER_SIDE
 from ._packing import pack_integers, unpack_integers
 
 FORMAT = 1
 HEADERS_DOMAIN = "SEISGIS_SEGY"
+_BEYOND_ANY_AXIS = 1e12
 _BAND_NAME = re.compile(r"(-?[\d.]+(?:e[-+]?\d+)?) (ms|m|ft|sample)")
 
 
@@ -53,6 +55,8 @@ def band_axis(names: Sequence[str | None]) -> Axis | None:
         values = np.array([float(match[1]) for match in matches])
     except ValueError:
         return None
+    if not (np.abs(values) < _BEYOND_ANY_AXIS).all():
+        return None
     step = round(float(values[-1] - values[0]) / max(len(values) - 1, 1), 12)
     if step <= 0 or not np.allclose(np.diff(values), step, rtol=1e-4, atol=0):
         return None
@@ -66,11 +70,11 @@ def tagged_geometry(
     if "SEISGIS_GEOMETRY" not in tags:
         return plain
     version = tags.get("SEISGIS_FORMAT", "")
-    if version.isdecimal() and int(version) > FORMAT:
+    if version.isdecimal() and float(version) > FORMAT:
         raise InputError(f"{path} was written by a newer SeisGIS. Update SeisGIS to read it.")
     try:
         return _carry_over(_written(json.loads(tags["SEISGIS_GEOMETRY"]), headers), plain)
-    except (ValueError, KeyError, TypeError, IndexError, ArithmeticError) as error:
+    except (ValueError, LookupError, TypeError, ArithmeticError, RecursionError) as error:
         raise InputError(
             f"The SeisGIS tags of {path} are damaged ({error}). Make the raster again."
         ) from error
@@ -80,20 +84,35 @@ def _written(record: Mapping[str, Any], headers: str | None) -> Geometry:
     if record["kind"] not in ("map", "section", "cube", "image"):
         raise ValueError("unknown kind")
     transform = Affine(*map(float, record["transform"]))
-    if transform.is_degenerate:
+    if not is_sound(transform):
         raise ValueError("cells of no size")
+    shape = tuple(map(int, record["shape"]))
+    if len(shape) != 2 + (record["kind"] == "cube") or max(shape) > RASTER_SIDE.most:
+        raise ValueError("an impossible shape")
     vertical, inlines, crosslines = (
-        Axis(float(axis[0]), float(axis[1]), str(axis[2])) if (axis := record.get(name)) else None
-        for name in ("vertical", "inlines", "crosslines")
+        _axis(record.get(name)) for name in ("vertical", "inlines", "crosslines")
     )
+    if vertical and not vertical.step > 1e-12:
+        raise ValueError("samples of no size")
     track = crs = None
     if stored := record.get("track"):
-        track = unpack_integers(stored["xy"]).reshape(2, -1).T / stored["per_unit"]
-        crs = CRS.from_wkt(stored["crs"]) if stored["crs"] else None
-    shape = tuple(map(int, record["shape"]))
+        if not 1 <= stored["per_unit"] <= 10**10:
+            raise ValueError("positions of no unit")
+        xy = unpack_integers(stored["xy"], 2 * shape[-1])
+        track = xy.reshape(2, shape[-1]).T / stored["per_unit"]
+        crs = CRS.from_wkt(str(stored["crs"])) if stored["crs"] else None
     return Geometry(
         record["kind"], shape, transform, crs, vertical, inlines, crosslines, track, headers
     )
+
+
+def _axis(stored: Sequence[Any] | None) -> Axis | None:
+    if not stored:
+        return None
+    axis = Axis(float(stored[0]), float(stored[1]), str(stored[2]))
+    if not abs(axis.start) + abs(axis.step) < _BEYOND_ANY_AXIS:
+        raise ValueError("an impossible axis")
+    return axis
 
 
 def _carry_over(written: Geometry, now: Geometry) -> Geometry:

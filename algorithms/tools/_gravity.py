@@ -8,14 +8,16 @@ import numpy as np
 from .._arrays import Array
 from .._job import Job
 from ..catalogue import InputError
-from ..io import Geometry, Raster, open_raster
+from ..io import Geometry, Raster
 from ..io._geometry import UNPLACED
+from ..io._limits import GRAVITY_CELLS
+from ..io._open import open_within
 from ..io._raster import ArrayRaster
 from ._attitude import ground_steps
 from ._inputs import varying_summary
 from ._outputs import save
 
-MOST_CELLS = 50_000_000
+MOST_CELLS = GRAVITY_CELLS.most
 _FEWEST_CELLS = 8
 
 
@@ -41,13 +43,12 @@ def as_map(raster: Raster) -> Geometry:
 
 
 def read_grid(job: Job, path: Path) -> Grid:
-    with open_raster(path, job.feedback) as raster:
+    with open_within(path, GRAVITY_CELLS, job.feedback) as raster:
         grid = as_map(raster)
-        if min(grid.shape) < _FEWEST_CELLS or np.prod(grid.shape) > MOST_CELLS:
+        if min(grid.shape) < _FEWEST_CELLS:
             raise InputError(
                 f"{path} has {grid.shape[0]:,} × {grid.shape[1]:,} cells. A gravity grid needs "
-                f"{_FEWEST_CELLS} on each side, and at most {MOST_CELLS:,} in all: crop or "
-                "resample it."
+                f"{_FEWEST_CELLS} on each side: give a larger or finer one."
             )
         varying_summary(raster, job.feedback.split(0, 1)[0])
         values = raster.read()

@@ -15,12 +15,11 @@ from ..catalogue import InputError
 from ..gravity import _gridding
 from ..io import Geometry
 from ..io._crs import crs_name, local_utm, metres_per_unit, parse_crs, reproject
+from ..io._limits import MOST_GRIDDED_CELLS, STATIONS
 from ..io._raster import ArrayRaster
 from ..io._stations import GRAVITY_NAMES, complete_rows, read_stations
 from ._inputs import VECTOR_SUFFIXES
 from ._outputs import save
-
-_MOST_CELLS = 16_000_000
 
 
 def grid_stations(
@@ -47,6 +46,7 @@ def grid_stations(
         places, values = read_stations(
             path, (x_column, y_column, value_column), system, job.feedback
         )
+    STATIONS.check(path, len(values))
     places, system = _projected(path, places, system, job.feedback)
     unit = metres_per_unit(system)
     try:
@@ -61,8 +61,8 @@ def grid_stations(
             raise
         raise InputError(
             f"The {len(values):,} stations of {path} lie in a line, or in too few cells, so they "
-            "make no grid. Lower `CELL_SIZE`; or, for a line, give it to `mse_depth` as a "
-            "profile."
+            "make no grid. Lower `CELL_SIZE`, or remove any station that lies far from the rest; "
+            "or, for a line, give it to `mse_depth` as a profile."
         ) from error
     save(job, ArrayRaster(path, grid, gridded.reshape(grid.shape)), output, job.feedback)
     return {"STATIONS": len(values), "CELL_SIZE": cell * unit}
@@ -135,7 +135,7 @@ def _covering(path: Path, places: Array, cell: float, crs: CRS | None) -> Geomet
         np.ceil(places.max(axis=0) / cell),
     )
     shape = int(north - south) + 1, int(east - west) + 1
-    if math.prod(shape) > _MOST_CELLS:
+    if math.prod(shape) > MOST_GRIDDED_CELLS:
         raise InputError(
             f"The stations of {path} would need {shape[0]:,} × {shape[1]:,} cells. Raise "
             "`CELL_SIZE`, or remove any station that lies far from the rest."

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 SHORT_FIELDS = (29, 71, 89, 109, 115, 117, 215)
+FORMAT_CODES = {"i4": 2, "i2": 3, "f4": 5, "f8": 6, "i1": 8, "i8": 9, "u2": 11, "u1": 16}
 ORIGIN = np.array([604_300.0, 6_071_200.0])
 # A survey that is rotated, with bins of 25 m by 12.5 m.
 INLINE_STEP = 25 * np.array([-0.6, 0.8])
@@ -35,17 +36,22 @@ class Segy:
         self.fields.update({71: scalar, 181: stored[:, 0], 185: stored[:, 1]})
         return self
 
-    def write(self, path):
+    def write(self, path, order=">", dtype="f4"):
         count, length = self.samples.shape
         binary = bytearray(400)
-        for byte, value in {3217: 4000, 3221: length, 3225: 5, **self.binary}.items():
-            struct.pack_into(">H", binary, byte - 3201, value % 65536)
+        for byte, value in {
+            3217: 4000,
+            3221: length,
+            3225: FORMAT_CODES[dtype],
+            **self.binary,
+        }.items():
+            struct.pack_into(f"{order}H", binary, byte - 3201, value % 65536)
         headers = np.zeros((count, 240), np.uint8)
         for byte, values in {115: length, 117: 4000, **self.fields}.items():
             size = 2 if byte in SHORT_FIELDS else 4
-            column = np.broadcast_to(values, count).astype(np.int64).astype(f">i{size}")
+            column = np.broadcast_to(values, count).astype(np.int64).astype(f"{order}i{size}")
             headers[:, byte - 1 : byte - 1 + size] = column[:, None].view(np.uint8)
-        body = np.hstack([headers, self.samples.astype(">f4", order="C").view(np.uint8)])
+        body = np.hstack([headers, self.samples.astype(order + dtype, order="C").view(np.uint8)])
         path.write_bytes(self.text.ljust(3200).encode("cp037") + binary + body.tobytes())
         return path
 

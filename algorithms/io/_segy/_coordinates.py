@@ -10,6 +10,9 @@ from ._options import Options
 from ._samples import IBM, IEEE, decode
 from ._scan import COORDINATE_SCALAR, Scan, apply_scalar, is_standard_scalar
 
+_LEAST_STEP = 1e-12
+"""Positions that differ by less are junk in any unit, and dividing by them overflows."""
+
 
 @dataclass(frozen=True)
 class Coordinates:
@@ -84,6 +87,7 @@ class Candidates:
     def _doubles(self, x: int, y: int) -> Array:
         points = np.array([self.scan.doubles[x], self.scan.doubles[y]]).T
         points[~(np.abs(points) < 1e12).all(axis=1)] = 0
+        points[np.abs(points) < _LEAST_STEP] = 0
         return points
 
 
@@ -137,6 +141,8 @@ def _least_squares(bins: Array, points: Array, chosen: Array) -> GridFit | None:
         return None
     products = np.einsum("in,jn->ij", centred, some_places - mean_place[:, None])
     steps = np.linalg.solve(moments, products)
+    if np.hypot(*steps.T).min() < _LEAST_STEP:
+        return None
     if abs(np.linalg.det(steps)) <= 0.1 * np.prod(np.hypot(*steps.T)):
         return None  # The two directions are within 6° of parallel: this is a line.
     origin = mean_place - mean_cell @ steps

@@ -10,6 +10,7 @@ import numpy as np
 from ..._arrays import Array
 from ..._blocks import Block, Needs, Source, run_blocks
 from ..._feedback import Feedback
+from ...catalogue import InputError
 from .._writer import check_room
 from ._headers import Headers, unpack_trace_headers
 from ._layout import Layout
@@ -25,6 +26,11 @@ def write_segy(
 
     `bytes_per_cell` is the working memory of reading and encoding one sample.
     """
+    if headers.shape != source.shape:
+        raise InputError(
+            f"{path.name} cannot be written: the SEG-Y headers kept in the raster are those of "
+            "another one. Import it again."
+        )
     checking, framing, filling = feedback.split(1, 1, 3)
     layout, preamble = headers.layout, bytearray(headers.preamble)
     if layout.format != IEEE and not _fits_format(source, layout, checking):

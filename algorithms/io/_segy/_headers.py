@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 import math
+import operator
 import struct
 from dataclasses import asdict, dataclass, field
 
@@ -14,11 +15,18 @@ from ..._arrays import Array
 from ...catalogue import VERSION, InputError
 from .._crs import crs_name, metres_per_unit
 from .._geometry import UNPLACED, Geometry
+from .._limits import (
+    MOST_CARRIED_HEADERS,
+    MOST_UNPACKED_HEADERS,
+    SEGY_SAMPLES,
+    SEGY_TEXT,
+    SEGY_TRACE_HEADER,
+    SEGY_TRACES,
+)
 from .._packing import pack_bytes, pack_integers, unpack_bytes, unpack_integers
-from ._layout import TRACE_HEADER_SIZE, Layout
+from ._layout import FILE_HEADER_SIZE, TRACE_HEADER_SIZE, Layout
 from ._samples import FORMATS, IEEE
 
-_LARGEST_TAG = 32 * 2**20
 _CHUNK = 2**16
 
 
@@ -59,7 +67,7 @@ class Headers:
 
     def as_tag(self) -> str | None:
         """Return the text to keep in a raster, or None if it would slow down opening it."""
-        if sum(map(len, self.packed)) > _LARGEST_TAG:
+        if sum(map(len, self.packed)) > MOST_CARRIED_HEADERS:
             return None
         record = {
             "layout": asdict(self.layout),
@@ -78,28 +86,46 @@ class Headers:
         """Raises `ValueError` if the text is damaged."""
         try:
             record = json.loads(tag)
+            layout = Layout(**record["layout"])
+            if not _is_possible(layout):
+                raise ValueError("they describe no SEG-Y file")
             headers = cls(
-                Layout(**record["layout"]),
-                tuple(record["shape"]),
-                unpack_bytes(record["preamble"]),
-                unpack_bytes(record["trailer"]),
+                layout,
+                tuple(map(operator.index, record["shape"])),
+                unpack_bytes(record["preamble"], layout.start),
+                unpack_bytes(record["trailer"], SEGY_TEXT.most),
                 record["traces"],
-                unpack_integers(record["cells"]),
-                unpack_integers(record["shifts"]),
+                unpack_integers(record["cells"], layout.traces),
+                unpack_integers(record["shifts"], layout.traces),
                 [str(name) for name in record["overrides"]],
             )
-            layout = headers.layout
+            count = sum(len(unpack_trace_headers(packed, layout)) for packed in headers.packed)
             if not (
-                layout.format in FORMATS
-                and len(headers.cells) == len(headers.shifts) == layout.traces
+                len(headers.cells) == len(headers.shifts) == count == layout.traces
+                and headers.shifts.min() >= 0
                 and len(headers.preamble) == layout.start
                 and headers.cells.max() < math.prod(headers.shape[1:])
-                and headers.shifts.max() + layout.samples == headers.shape[0]
+                and int(headers.shifts.max()) + layout.samples == headers.shape[0]
             ):
                 raise ValueError("they do not fit together")
-        except (KeyError, TypeError) as error:
+        except (LookupError, TypeError, RecursionError) as error:
             raise ValueError(str(error)) from error
         return headers
+
+
+def _is_possible(layout: Layout) -> bool:
+    ranges = (
+        (layout.format, 1, max(FORMATS)),
+        (layout.samples, 1, SEGY_SAMPLES.most),
+        (layout.header_size, TRACE_HEADER_SIZE, SEGY_TRACE_HEADER.most),
+        (layout.start, FILE_HEADER_SIZE, SEGY_TEXT.most),
+        (layout.traces, 1, SEGY_TRACES.most),
+    )
+    return (
+        all(type(value) is int and low <= value <= high for value, low, high in ranges)
+        and layout.order in ("<", ">")
+        and layout.format in FORMATS
+    )
 
 
 def pack_trace_headers(headers: Array, order: str) -> str:
@@ -113,9 +139,12 @@ def pack_trace_headers(headers: Array, order: str) -> str:
 
 def unpack_trace_headers(packed: str, layout: Layout) -> Array:
     width = layout.header_size // 4
+    most = min(layout.traces, MOST_UNPACKED_HEADERS // layout.header_size)
     (count,), first, varies, rest = np.split(
-        unpack_integers(packed, "<u4"), [1, 1 + width, 1 + 2 * width]
+        unpack_integers(packed, 1 + (2 + most) * width, "<u4"), [1, 1 + width, 1 + 2 * width]
     )
+    if not 0 < count <= most or len(rest) != int(count) * np.count_nonzero(varies == 1):
+        raise ValueError("a chunk has the wrong number of traces")
     words = np.tile(first, (count, 1))
     words[:, varies == 1] = rest.reshape(-1, count).T
     return words.astype(f"{layout.order}u4").view(np.uint8)

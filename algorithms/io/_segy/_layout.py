@@ -12,9 +12,11 @@ import numpy as np
 from ..._arrays import Array
 from ..._feedback import Feedback
 from ...catalogue import InputError
+from .._limits import SEGY_SAMPLES, SEGY_TEXT, SEGY_TRACE_HEADER, SEGY_TRACES
 from ._samples import FIXED_POINT, FORMATS, IBM, IEEE, could_be_ibm
 
 TEXT_SIZE, FILE_HEADER_SIZE, TRACE_HEADER_SIZE = 3200, 3600, 240
+_TRACES_TO_JUDGE = 100_000
 _OTHER_FILES = {
     (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"): "a TIFF raster, which needs no import",
     (b"PK\3\4", b"\x1f\x8b", b"7z\xbc\xaf", b"Rar!"): "an archive, which must be unpacked first",
@@ -109,9 +111,17 @@ def read_layout(path: Path, sample_format: str, feedback: Feedback) -> tuple[Fil
         header = _read_file_header(path, file, sample_format)
         code = {"ibm": IBM, "ieee": IEEE}.get(sample_format) or header.number(3225, "h")
         layout = _fit_layout(path, file, header, code)
+        _check_limits(path, layout)
         if sample_format == "auto" and code in (IBM, FIXED_POINT):
             layout = _check_format(path, file, layout, feedback)
     return header, layout
+
+
+def _check_limits(path: Path, layout: Layout) -> None:
+    SEGY_TRACES.check(path, layout.traces)
+    SEGY_SAMPLES.check(path, layout.samples)
+    SEGY_TRACE_HEADER.check(path, layout.header_size)
+    SEGY_TEXT.check(path, layout.start + path.stat().st_size - layout.end)
 
 
 def _read_file_header(path: Path, file: BinaryIO, sample_format: str) -> FileHeader:
@@ -193,11 +203,14 @@ def _stated_samples(file: BinaryIO, order: str, offset: int) -> int:
 def _size_error(
     path: Path, file: BinaryIO, layout: Layout, size: int, end: int, promised: int
 ) -> InputError:
-    offset, lengths = layout.start, set()
-    while samples := _stated_samples(file, layout.order, offset):
-        lengths.add(samples)
+    # Following every trace of a large truncated file would take as long as importing it.
+    offset, lengths = layout.start, list[int]()
+    while len(lengths) < _TRACES_TO_JUDGE and (
+        samples := _stated_samples(file, layout.order, offset)
+    ):
+        lengths.append(samples)
         offset += replace(layout, samples=samples).record_size
-    if offset == end and len(lengths) > 1:
+    if (offset == end or len(lengths) == _TRACES_TO_JUDGE) and len(set(lengths)) > 1:
         return varying_length_error(path)
     layout = replace(
         layout, samples=layout.samples or _stated_samples(file, layout.order, layout.start)

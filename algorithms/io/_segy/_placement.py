@@ -10,6 +10,7 @@ from ..._arrays import Array
 from ..._feedback import Feedback
 from ...catalogue import InputError
 from .._geometry import Axis
+from .._limits import MOST_BINS_PER_TRACE, check_shape
 from ._coordinates import Candidates, bins_from_positions, fit_grid
 from ._options import Options
 from ._scan import OFFSET, Scan
@@ -17,8 +18,6 @@ from ._scan import OFFSET, Scan
 _STANDARD = (189, 193)
 _CDP, _FIELD_RECORD = 21, 9
 _OTHER_PAIRS = ((9, 21), (17, 13), (221, 21), (5, 21), (17, 21), (9, 13), (9, 17), (181, 185))
-_EMPTIEST = 50
-"""A grid may have this many bins for each trace."""
 _OVERRIDES = "set `INLINE_BYTE` and `CROSSLINE_BYTE`, or set `GEOMETRY` to line."
 
 
@@ -100,7 +99,8 @@ class _Pair:
 
     @property
     def is_too_empty(self) -> bool:
-        return self.rows.length * self.columns.length > max(_EMPTIEST * self.traces, 10_000)
+        most = max(MOST_BINS_PER_TRACE * self.traces, 10_000)
+        return self.rows.length * self.columns.length > most
 
 
 class Placer:
@@ -131,6 +131,7 @@ class Placer:
             placement = self._as_told((options.inline_byte or 189, options.crossline_byte or 193))
         else:
             placement = self._detect()
+        check_shape(self._path, (1, *placement.shape))
         cells = placement.cells
         if unplaced := np.count_nonzero(self._scan.live & (cells < 0)):
             feedback.warn(

@@ -11,6 +11,7 @@ from ..._arrays import Array, Window
 from ..._feedback import Feedback
 from ...catalogue import InputError
 from .._geometry import Axis, Geometry
+from .._limits import check_shape
 from .._raster import Raster
 from ._coordinates import Candidates
 from ._headers import Headers
@@ -46,6 +47,8 @@ class SegyRaster(Raster):
         coordinates = Candidates(fields, options)
         self.placement = placement = Placer(path, fields, coordinates).place(options, feedback)
         shape = (layout.samples + int(shifts.max()), *placement.shape)
+        if len(shape) == 3:
+            check_shape(path, shape)
         to_map = partial(
             true_positions,
             path,

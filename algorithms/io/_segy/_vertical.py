@@ -87,7 +87,7 @@ def _detect_unit(path: Path, header: FileHeader, scan: Scan, feedback: Feedback)
 
 def _interval(path: Path, header: FileHeader, scan: Scan, unit: str, feedback: Feedback) -> float:
     """Return the step, which headers store in thousandths of its unit."""
-    if header.is_revision_2 and 0 < header.number(3273, "d") < 1e9:
+    if header.is_revision_2 and 1e-6 <= header.number(3273, "d") < 1e9:
         return float(header.number(3273, "d") / 1000)
     stored = header.number(3217, "h"), most_common(scan.shorts[INTERVAL][scan.live])
     # A round number above 32,767 looks negative, because the field is unsigned since revision 2.

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from seisgis.algorithms import InputError
+from seisgis.algorithms import Feedback, InputError
+from seisgis.algorithms.io._stations import read_profile, read_stations
 from seisgis.algorithms.io._tables import read_table
 
 EXPECTED = [[620197.25, 620222.5, 620247], [-12.5, 7.125, 3], [1204, np.nan, 1210.5]]
@@ -31,6 +32,9 @@ FORMS = {
     "typographic minus": PLAIN.replace("-", "−").encode(),
     "minus in brackets": PLAIN.replace("-12.5", "(12.5)").encode(),
     "full-width digits": PLAIN.replace("-12.5", "－１２．５").encode(),
+    "spreadsheet error": PLAIN.replace(",\n", ",#DIV/0!\n").encode(),
+    "rows of totals": (PLAIN + "Total,-2.375,2414.5\nMean:,-0.79,1207.25\n").encode(),
+    "padded with zero bytes": PLAIN.encode() + bytes(16),
     "null word": PLAIN.replace(",\n", ",#N/A\n").encode(),
 }
 
@@ -60,6 +64,8 @@ def test_no_header_loses_no_row(tmp_path):
         (PLAIN.replace("7.125", "7,125,4"), "Line 3 .* 5 cells"),
         (PLAIN.replace("-12.5", "about 12") + "1,2,3\n", "Line 2 .* 'about 12'"),
         (SPACES.replace("7.125", ""), "Line 3 .* 2 cells"),
+        ("x;y\n980;5\n990;6\n1.000;7\n", "Line 4 .* '1.000' .* decimals or thousands"),
+        ("\1\2\3\4 1,2\n" * 9, "is not text"),
         ("just words\n", "no rows of numbers"),
         ("PK\3\4", "Save the table as CSV"),
     ],
@@ -67,3 +73,48 @@ def test_no_header_loses_no_row(tmp_path):
 def test_what_cannot_be_read_is_named(tmp_path, text, cause):
     with pytest.raises(InputError, match=cause):
         [table_of(tmp_path, text.encode()).column(index) for index in (0, 1)]
+
+
+def test_three_decimals_are_decimals_when_no_whole_number_says_otherwise(tmp_path):
+    assert_array_equal(table_of(tmp_path, b"1;1.204\n2;980.125\n").column(1), [1.204, 980.125])
+
+
+def test_a_row_that_starts_with_a_spreadsheet_error_is_reported_and_is_no_comment(tmp_path):
+    path, feedback = table_of(tmp_path, b"x,g\n1,5\n#REF!,6\n# 2,9\n3,7\n").path, Feedback()
+    assert_array_equal(read_profile(path, None, None, "auto", feedback), [[1, 3], [5, 7]])
+    assert "1 rows" in feedback.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("header", "metres"),
+    [
+        ("DistKm,g", 1000),
+        ("Distance (kilometres),g", 1000),
+        ("distance_feet,g", 0.3048),
+        ("x,g\nfeet,mGal", 0.3048),
+        ("shift,g", 1),
+    ],
+)
+def test_a_profiles_unit_is_read_however_it_is_spelled(tmp_path, header, metres):
+    path = table_of(tmp_path, f"{header}\n1,5\n2,6\n".encode()).path
+    assert_array_equal(read_profile(path, None, None, "auto", Feedback())[0], [metres, 2 * metres])
+
+
+def test_a_profile_in_miles_is_not_taken_for_metres(tmp_path):
+    path = table_of(tmp_path, b"Distance (miles),g\n1,5\n2,6\n").path
+    with pytest.raises(InputError, match="in miles"):
+        read_profile(path, None, None, "auto", Feedback())
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Bouguer,A,B\n-7,500250,6000500",
+        "N,E,reading\n6000500,500250,-7",
+        "Easting (km),Northing (km),g\n500.25,6000.5,-7",
+    ],
+)
+def test_a_header_settles_the_order_and_unit_of_stations(tmp_path, text):
+    path = table_of(tmp_path, text.encode()).path
+    places, values = read_stations(path, [None] * 3, None, Feedback())
+    assert_array_equal(np.c_[places, values], [[500_250, 6_000_500, -7]])
