@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+import html
+import re
 import sqlite3
 from collections.abc import Mapping
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
 from ._errors import InputError
 from ._parameters import Choice, Input, LayerFolder, Output, Parameter
+
+_VRT_SOURCE = re.compile(r"<(?:SourceFilename|SourceDataset|SrcDataSource)\b[^>]*>([^<]+)<", re.I)
+_ERS_SOURCE = re.compile(r'^[ \t]*(?:DataFile|Name)\s*=\s*"?([^"\r\n]+)', re.I | re.M)
 
 
 @dataclass(frozen=True)
@@ -67,6 +72,7 @@ class Tool:
     def check_paths(self, values: Mapping[str, Any]) -> None:
         """Refuse missing inputs, and outputs that would replace an input or each other."""
         taken: list[tuple[str, Path]] = []
+        behind: list[tuple[Path, Path]] = []
         for parameter in self.parameters:
             value = values.get(parameter.name)
             if isinstance(parameter, Input) and value:
@@ -74,6 +80,7 @@ class Tool:
                     if not path.exists():
                         raise InputError(f"{path} does not exist. Check `{parameter.name}`.")
                     taken.append((parameter.name, path))
+                    behind += [(path, source) for source in _files_behind(path)]
         for output in self.outputs:
             for path in output.files(values):
                 if path.is_dir():
@@ -89,7 +96,49 @@ class Tool:
                             f"{path} is both `{name}` and `{output.name}`, and would be "
                             f"overwritten. Give `{output.name}` another name."
                         )
+                for header, source in behind:
+                    if _same_file(path, source):
+                        raise InputError(
+                            f"{path} holds the data of {header}, and would be overwritten. Give "
+                            f"`{output.name}` another name."
+                        )
                 taken.append((output.name, path))
+
+
+def _files_behind(path: Path) -> set[Path]:
+    """Return the files that an input reads its data from, at any depth."""
+    found, waiting = {path.resolve()}, [path]
+    while waiting:
+        header = waiting.pop()
+        for name in _named_sources(header):
+            # GDAL looks beside the header, beside what it links to, or in the working folder.
+            for folder in (header.parent, header.resolve().parent, Path()):
+                with suppress(OSError, ValueError):  # The name may be no path at all.
+                    if (source := folder / name).is_file() and source.resolve() not in found:
+                        found.add(source.resolve())
+                        waiting.append(source)
+    return found - {path.resolve()}
+
+
+def _named_sources(path: Path) -> set[str]:
+    """Return what a virtual layer, an ER Mapper header or a part of a shapefile may refer to."""
+    suffix = path.suffix.lower()
+    if suffix in (".dbf", ".shx"):
+        return {f"{path.stem}.shp"}
+    with suppress(OSError), path.open("rb") as file:
+        start = file.read(1024)
+        if b"DatasetHeader" in start:
+            text = (start + file.read(2**20)).decode("utf-8", "replace")
+            return {path.stem, *map(str.strip, _ERS_SOURCE.findall(text))}
+        if b"<VRTDataset" in start or b"<OGRVRTDataSource" in start:
+            text = (start + file.read(2**28)).decode("utf-8", "replace")
+            names = {html.unescape(name).strip() for name in _VRT_SOURCE.findall(text)}
+            # A part of a file is named like GPKG:a.gpkg:layer, NETCDF:"a.nc":z or vrt://a.tif?b.
+            parts = r'(?:\b[A-Za-z]:[\\/])?[^:"?]+'
+            return names | {
+                part for name in names for part in re.findall(parts, name.removeprefix("vrt://"))
+            }
+    return set()
 
 
 def _geopackage_layers(path: Path) -> list[str]:
