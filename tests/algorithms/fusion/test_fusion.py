@@ -38,6 +38,41 @@ def test_the_operators_keep_their_order_within_zero_and_one(layers):
     assert_array_equal(fusion.gamma(layers, 1), fusion.fuzzy_sum(layers))
 
 
+@st.composite
+def weighted_layers(draw):
+    shape = draw(array_shapes(min_dims=2, max_dims=2))
+    weights = st.lists(st.sampled_from([0, 0.1, 1, 2.5, 40]), min_size=shape[0], max_size=shape[0])
+    # Sixty-fourths, because a small power magnifies the rounding of 1 − F.
+    return draw(arrays(int, shape, elements=st.integers(0, 64))) / 64, draw(weights.filter(any))
+
+
+@settings(derandomize=True, database=None, deadline=None)
+@given(weighted_layers(), st.floats(0, 1))
+def test_weighted_operators_keep_their_order_within_zero_and_one(weighted, exponent):
+    layers, weights = weighted
+    for methods in (
+        ("product", "and", "or", "sum"),
+        ("product", "geometric_mean", "expected_value"),
+        ("product", "gamma", "sum"),
+    ):
+        chain = [_operators.fuse(method, layers, exponent, None, weights) for method in methods]
+        assert (np.diff(np.broadcast_arrays(0, *chain, 1), axis=0) >= -1e-12).all()
+
+
+@settings(derandomize=True, database=None, deadline=None)
+@given(weighted_layers(), st.sampled_from(FUSION_METHODS), st.data())
+def test_fusion_ignores_the_order_of_layers_and_rises_with_each(weighted, method, data):
+    layers, weights = weighted
+    fused = _operators.fuse(method, layers, 0.7, None, weights)
+    order = data.draw(st.permutations(range(len(layers))))
+    assert_allclose(
+        _operators.fuse(method, layers[order], 0.7, None, np.take(weights, order)), fused
+    )
+    if method != "expected_value":  # ΣF²/ΣF falls as a weak layer starts to count.
+        layers[order[0]] = (1 + layers[order[0]]) / 2
+        assert (_operators.fuse(method, layers, 0.7, None, weights) >= fused - 1e-12).all()
+
+
 def test_the_threshold_is_otsus():
     random = np.random.default_rng(0)
     values = (
