@@ -36,6 +36,14 @@ def gdal_environment() -> rasterio.Env:
     return rasterio.Env(GDAL_CACHEMAX=64 * 2**20)
 
 
+class _Reader(DatasetReader):
+    """rasterio lists all the bands anew for each one that it reads: 0.5 s a read for 3,000."""
+
+    @property
+    def indexes(self) -> range:
+        return range(1, self.count + 1)
+
+
 class GdalRaster(Raster):
     """Raises `RasterioIOError` if GDAL does not know the format."""
 
@@ -84,6 +92,7 @@ class GdalRaster(Raster):
             dataset = self._idle.pop()
         except IndexError:
             dataset = rasterio.open(self._name)
+            dataset.__class__ = _Reader
         try:
             yield dataset
         finally:

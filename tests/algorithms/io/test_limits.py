@@ -17,9 +17,10 @@ import numpy as np
 import pytest
 import rasterio
 import segy_files
+from layers import read
 
 from seisgis.algorithms import Feedback, InputError, run
-from seisgis.algorithms.io import _limits, open_raster
+from seisgis.algorithms.io import _limits
 from seisgis.algorithms.io._segy import _layout
 from seisgis.algorithms.tools import stations
 
@@ -185,8 +186,8 @@ def test_a_truncated_file_is_judged_by_its_first_traces(monkeypatch):
     assert len(visited) < 40
 
 
-def test_a_cube_of_long_traces_opens_in_a_time_that_is_not_quadratic():
-    run("import_segy", input=segy_files.cube((4000, 3, 4)).write(Path("a.sgy")), output="a.tif")
+def test_a_cube_of_long_traces_is_read_in_a_time_that_is_not_quadratic():
+    run("import_segy", input=segy_files.cube((10_000, 3, 4)).write(Path("a.sgy")), output="a.tif")
     start = time.process_time()
-    open_raster("a.tif").close()
+    read("a.tif")
     assert time.process_time() - start < 3
