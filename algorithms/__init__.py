@@ -1,7 +1,7 @@
 """The SeisGIS engine.
 
 `run` runs any tool of the catalogue on files. The science packages (`attributes`, `fusion`,
-`synthetic`) take and return arrays, and `io` reads and writes them.
+`faults`, `phase`, `gravity`, `synthetic`) take and return arrays, and `io` reads and writes them.
 
 QGIS imports this module on its way to the catalogue, so it loads the standard library only.
 """

@@ -20,7 +20,7 @@ def _read(path: Path) -> Array:
 
 def _scores(folder: Path, seismic: Path, truth: Array, **settings: Any) -> tuple[float, float]:
     """Return the membership's ROC AUC and the outline's intersection over union."""
-    paths: dict[str, Any] = {"output": folder / "salt.tif", "body": folder / "body.tif"}
+    paths: dict[str, Any] = {"output": folder / "salt.tif", "mask": folder / "body.tif"}
     quiet = Feedback(on_warning=lambda _: None)
     run("find_salt", feedback=quiet, input=seismic, **paths, **settings)
     membership, body = map(_read, paths.values())

@@ -244,7 +244,7 @@ def table_case(random: Random) -> Case:
     crs, cube = random.choice((None, 4326, 32631)), synthetic(9).with_suffix(".tif")
     readers = (
         lambda: run("grid_stations", input=path, crs=crs, output="out.tif"),
-        lambda: run("extract_horizon", input=cube, table=path, table_crs=crs, output="out.tif"),
+        lambda: run("extract_horizon", input=cube, table=path, crs=crs, output="out.tif"),
         lambda: read_profile(path, None, None, "auto", Feedback()),
         lambda: run("mse_depth", profile=path, shape="sphere", output="out.gpkg"),
     )

@@ -85,7 +85,7 @@ def _extraction(row: float, seismic: Input | Made) -> Step:
         "INPUT": Made("likelihood"),
         "SEISMIC": seismic,
         "SENSITIVITY": Input("SENSITIVITY", (0, row - 1)),
-        "MINIMUM_LENGTH": Input("MINIMUM_LENGTH", (0, row - 0.5)),
+        "MIN_LENGTH": Input("MIN_LENGTH", (0, row - 0.5)),
         "OUTPUT": Output("OUTPUT", "Fault mask", "1 on the faults, which are one sample thick."),
         "LINES": Output("LINES", "Fault lines", "Each with its fault's number, size and dip."),
     }

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ._parameters import Choice, Flag, LayerFolder, Number, RasterInput, RasterOutput
 from ._tool import Result, Tool
 
@@ -216,7 +218,7 @@ TOOLS = (
             ),
             WINDOW,
             Number(
-                "FREQUENCY",
+                "GABOR_FREQUENCY",
                 "Gabor frequency (cycles per sample)",
                 "One over the spacing of the stripes: 0.1 finds those that repeat every 10 cells. "
                 "Leave it out to find it from the data, going down the columns.",
@@ -226,7 +228,7 @@ TOOLS = (
                 advanced=True,
             ),
             Number(
-                "ORIENTATION",
+                "GABOR_ORIENTATION",
                 "Gabor orientation (degrees)",
                 "The direction of the stripes, with the cells drawn square: 0 along the rows, 45 "
                 "rising to the right, 90 upright. In a cube, as seen on an inline.",
@@ -236,7 +238,7 @@ TOOLS = (
                 advanced=True,
             ),
             Number(
-                "OCTAVES",
+                "GABOR_OCTAVES",
                 "Gabor bandwidth (octaves)",
                 "The range of spacings that count: 1 is a factor of two. More gives a sharper "
                 "picture that is less selective.",
@@ -246,7 +248,7 @@ TOOLS = (
                 advanced=True,
             ),
             Number(
-                "DEGREES",
+                "GABOR_DEGREES",
                 "Gabor bandwidth (degrees)",
                 "The range of directions that count.",
                 default=45,
@@ -317,14 +319,13 @@ TOOLS = (
         module="structure",
         summary="Shows where the layers break or bend.",
         help="Similarity, coherence and semblance are near 1 in unbroken layers and fall at "
-        "faults, "
-        "channels and salt; variance does the opposite. Traces are compared along the layers, so a "
-        "steep dip is not taken for a break.\n\n"
-        "Curvatures are positive on crests and negative in troughs, in samples per trace "
-        "squared. A fault shows as a positive and a negative line side by side.",
+        "faults, channels and salt; variance does the opposite. Traces are compared along the "
+        "layers, so a steep dip is not taken for a break.\n\n"
+        "Curvatures are positive on crests and negative in troughs, in samples per trace squared. "
+        "A fault shows as a positive and a negative line side by side.",
         tags=("coherence", "similarity", "semblance", "variance", "curvature", "fault"),
         parameters=(
-            SEISMIC,
+            replace(SEISMIC, scratch=2),
             Choice(
                 "ATTRIBUTES",
                 "Attributes",
@@ -349,7 +350,7 @@ TOOLS = (
         "`discontinuity`.",
         tags=("filter", "median", "denoise", "diffusion", "structure-oriented"),
         parameters=(
-            SEISMIC,
+            replace(SEISMIC, scratch=2),
             Number(
                 "THRESHOLD",
                 "Similarity threshold",

@@ -70,7 +70,7 @@ _SELECTION = (
         maximum=10,
     ),
     Number(
-        "MINIMUM_LENGTH",
+        "MIN_LENGTH",
         "Shortest fault (samples)",
         "Shorter ones are dropped. In a cube, a fault needs the square of this in area.",
         default=20,
@@ -213,9 +213,8 @@ TOOLS = (
         module="gpr",
         summary="Finds faults as what a smooth model of the layers cannot explain.",
         help="A Gaussian process is fitted to the layers. Where the data jumps away from it, a "
-        "fault "
-        "is probable, and those samples are stacked along candidate faults of any dip. Give the "
-        "result to `extract_faults`, with the seismic, which tells faults from unconformities.",
+        "fault is probable, and those samples are stacked along candidate faults of any dip. Give "
+        "the result to `extract_faults`, with the seismic, which tells faults from unconformities.",
         tags=("fault", "gaussian process", "gpr", "anomaly", "listric", "kriging"),
         parameters=(
             replace(SEISMIC, scratch=5),
@@ -232,7 +231,7 @@ TOOLS = (
                 "LATERAL_LENGTH",
                 "Lateral length (traces)",
                 "How far the layers are taken to be smooth. Leave it out to fit it, between 8 "
-                "and 20.",
+                "and 30.",
                 optional=True,
                 advanced=True,
                 minimum=2,
@@ -260,8 +259,7 @@ TOOLS = (
         module="mlp",
         summary="Teaches a small neural network what the faults in your data look like.",
         help="Draw some faults as lines or points on a section, or give a mask. Everything away "
-        "from "
-        "them serves as non-fault, so try to pick all the clear faults. To pick non-faults "
+        "from them serves as non-fault, so try to pick all the clear faults. To pick non-faults "
         "yourself, add a field class, with 1 for a fault and 0 for none.\n\n"
         "Picks on a cube need a time or depth, as Z or in a field z: `section_to_map` gives them "
         "one. The model works on other lines and surveys, through `find_faults` or `apply_mlp`.",
@@ -345,9 +343,8 @@ TOOLS = (
         module="extract_faults",
         summary="Turns a fault likelihood into separate, thin faults.",
         help="The likelihood is thinned to its ridges. Those that stand out from their "
-        "surroundings "
-        "are joined, small ones are dropped, and the rest are numbered from the largest. Breaks "
-        "that run with the layers, such as unconformities, are left out.",
+        "surroundings are joined, small ones are dropped, and the rest are numbered from the "
+        "largest. Breaks that run with the layers, such as unconformities, are left out.",
         tags=("fault", "sticks", "surfaces", "lineaments", "connectivity", "thin"),
         parameters=(
             RasterInput(

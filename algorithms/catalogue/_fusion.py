@@ -138,7 +138,7 @@ TOOLS = (
                 maximum=50,
             ),
             Number(
-                "MINIMUM_SIZE",
+                "MIN_SIZE",
                 "Smallest patch or hole (cells)",
                 "Smaller ones are removed. Leave it out for a thousandth of the raster, or of a "
                 "cube's slice.",

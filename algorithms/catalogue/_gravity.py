@@ -114,8 +114,7 @@ TOOLS = (
         module="grids",
         summary="Removes the broad field of deep sources, leaving the local anomalies.",
         help="wavelet removes what is broader than `WAVELENGTH`, and continuation fades it out "
-        "more "
-        "gently. polynomial removes a smooth surface that ignores strong anomalies.\n\n"
+        "more gently. polynomial removes a smooth surface that ignores strong anomalies.\n\n"
         "Any method takes part of a broad anomaly with it, which makes depths too shallow. Keep "
         "`WAVELENGTH` above ten times the depth of interest. `mse_depth` removes a plane by "
         "itself.",
@@ -163,8 +162,7 @@ TOOLS = (
         module="grids",
         summary="Gives the gravity that would be measured higher up.",
         help="Noise and shallow sources fade quickly with height, and deep ones slowly. Values "
-        "within "
-        "about one height of the grid's edge or of a hole are less certain.",
+        "within about one height of the grid's edge or of a hole are less certain.",
         tags=("gravity", "upward continuation", "smooth", "low pass", "fft"),
         parameters=(
             _GRID,

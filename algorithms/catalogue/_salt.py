@@ -95,7 +95,7 @@ TOOLS = (
                 style="salt",
             ),
             RasterOutput(
-                "BODY",
+                "MASK",
                 "Salt body",
                 "1 in the salt, 0 outside.",
                 optional=True,

@@ -307,7 +307,7 @@ TOOLS = (
                 options=("rms", "mean", "minimum", "maximum", "maximum_absolute"),
             ),
             Crs(
-                "TABLE_CRS",
+                "CRS",
                 "Coordinate system of the table",
                 "For a table whose x and y are not in the cube's coordinate system.",
                 optional=True,

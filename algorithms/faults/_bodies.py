@@ -38,15 +38,15 @@ def tally(ridges: Ridges, labels: Array, count: int) -> Array:
     return np.array([np.bincount(labels, each, count) for each in kinds], float)
 
 
-def are_faults(totals: Array, minimum_length: int, dimensions: int) -> Array:
-    """A fault has `minimum_length` cells, or its square in a cube, and a third as many strong."""
-    (sizes, strong, crossing), least = totals, minimum_length ** (dimensions - 1)
+def are_faults(totals: Array, min_length: int, dimensions: int) -> Array:
+    """A fault has `min_length` cells, or its square in a cube, and a third as many strong."""
+    (sizes, strong, crossing), least = totals, min_length ** (dimensions - 1)
     return (sizes >= least) & (strong >= np.maximum(least, sizes / 2) / 3) & (crossing > sizes / 2)
 
 
-def ranked(totals: Array, minimum_length: int, dimensions: int) -> Array:
+def ranked(totals: Array, min_length: int, dimensions: int) -> Array:
     """Return each piece's number among the faults, from 1 for the largest, or 0."""
-    kept = np.flatnonzero(are_faults(totals, minimum_length, dimensions))
+    kept = np.flatnonzero(are_faults(totals, min_length, dimensions))
     numbers = np.zeros(totals.shape[1], np.int32)
     numbers[kept[np.argsort(-totals[0, kept], kind="stable")]] = np.arange(1, len(kept) + 1)
     return numbers

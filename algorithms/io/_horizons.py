@@ -116,7 +116,7 @@ def _find_positions(
     if not fits:
         raise InputError(
             f"No row of {table.path} lies on the cube, as x and y or as inline and crossline. "
-            "Check the order of its columns, or set `TABLE_CRS`."
+            "Check the order of its columns, or set `CRS`."
         )
     most, pair, rows, columns = max(fits, key=lambda fit: fit[0])
     used = {index for inside, other, *_ in fits if inside > most / 2 for index in other}

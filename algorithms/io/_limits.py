@@ -53,6 +53,8 @@ MODEL_BYTES = Limit(20_000_000, "bytes", "Check that `MODEL` is a model from `tr
 
 MOST_GRIDDED_CELLS = 16_000_000
 """In a grid that is made from stations."""
+MOST_CUT_TRACES = 200_000
+"""In a section that is cut along a line."""
 MOST_BINS_PER_TRACE = 50
 """In the grid that a SEG-Y file's line numbers imply."""
 MOST_CARRIED_HEADERS = 32 * 2**20

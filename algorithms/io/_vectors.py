@@ -16,6 +16,7 @@ from rasterio.crs import CRS
 
 from .._arrays import Array
 from ..catalogue import InputError
+from . import _limits
 from ._crs import usable_crs
 from ._tags import FORMAT
 
@@ -37,6 +38,8 @@ def read_features(path: Path, with_z: bool = False) -> Features:
         with _plainly_named(path) as source:
             layers = [name for name, kind in pyogrio.list_layers(source) if kind]
             if len(layers) == 1:
+                about = pyogrio.read_info(source, layer=layers[0], force_feature_count=True)
+                _limits.FEATURES.check(path, about["features"])
                 meta, _, wkb, columns = pyogrio.raw.read(
                     source, layer=layers[0], force_2d=not with_z
                 )
@@ -50,6 +53,7 @@ def read_features(path: Path, with_z: bool = False) -> Features:
         raise InputError(
             f"{path} cannot be read as a vector layer. Give a GeoPackage, shapefile or GeoJSON."
         ) from error
+    _limits.VERTICES.check(path, int(shapely.get_num_coordinates(geometries).sum()))
     present = ~(shapely.is_missing(geometries) | shapely.is_empty(geometries))
     if not present.any():
         raise InputError(f"{path} has no features. Draw some and save the layer's edits.")

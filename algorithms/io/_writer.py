@@ -18,6 +18,7 @@ from .._blocks import TILE, whole_window
 from .._staging import Staging
 from ..catalogue import VERSION, InputError
 from ._geometry import Geometry
+from ._limits import check_shape
 from ._tags import HEADERS_DOMAIN, geometry_tags
 
 MASK_NODATA = 255
@@ -121,8 +122,7 @@ def _lay_out(
     """Create the file, and return the offsets of its tiles as (band, row, column)."""
     *depth, height, width = geometry.shape
     tiles = depth[0] if depth else 1, math.ceil(height / tile[0]), math.ceil(width / tile[1])
-    if tiles[0] > 65535:
-        raise InputError(f"A cube can have 65,535 samples a trace, and this has {tiles[0]:,}.")
+    check_shape(path, geometry.shape)
     tile_size = math.prod(tile) * dtype.itemsize
     check_room(path, math.prod(tiles) * tile_size)
     # Without a nodata value GDAL reserves the tiles and writes none, so that is set afterwards.

@@ -61,7 +61,7 @@ class FaultCells:
         self,
         blocks: Iterable[Ridges],
         shape: tuple[int, ...],
-        minimum_length: int,
+        min_length: int,
         folder: Path,
         feedback: Feedback,
     ) -> None:
@@ -69,7 +69,7 @@ class FaultCells:
         joining, numbering = feedback.split(4, 1)
         spilled, labelled = folder / "ridges", folder / "pieces"
         runs = self._spill(blocks, spilled)
-        slabs, numbers = self._join(spilled, runs, labelled, minimum_length, joining)
+        slabs, numbers = self._join(spilled, runs, labelled, min_length, joining)
         spilled.unlink()
         self.moments = _bodies.Moments.none(int(numbers.max(initial=0)), len(shape))
         counts = np.zeros((shape[0], -(-shape[1] // _ROWS)), np.int64)
@@ -147,7 +147,7 @@ class FaultCells:
         source: Path,
         runs: list[tuple[int, Array]],
         path: Path,
-        minimum_length: int,
+        min_length: int,
         feedback: Feedback,
     ) -> tuple[list[tuple[int, int]], Array]:
         """Write each cell with its piece. Return the slabs' spans, and each piece's fault."""
@@ -176,7 +176,7 @@ class FaultCells:
                 )
                 is_last = own["cells"][:, 0] == bottom - 1
                 # A piece that ends inside the slab can be judged now, and most are dropped.
-                kept = _bodies.are_faults(tally, minimum_length, dimensions)
+                kept = _bodies.are_faults(tally, min_length, dimensions)
                 kept[overlap] = kept[labels[is_last]] = True
                 renamed = pieces + kept.cumsum() - 1
                 links.append(np.unique([above["label"], renamed[overlap]], axis=1))
@@ -190,7 +190,7 @@ class FaultCells:
         first, second = np.concatenate(links, axis=1)
         wholes = _bodies.components(pieces, [(first, second)])
         totals = np.array([np.bincount(wholes, row) for row in np.concatenate(tallies, axis=1)])
-        return slabs, _bodies.ranked(totals, minimum_length, dimensions)[wholes]
+        return slabs, _bodies.ranked(totals, min_length, dimensions)[wholes]
 
 
 class FaultMask(View):

@@ -9,11 +9,10 @@ from .._job import Job, Results
 from ..catalogue import InputError
 from ..io import Axis, Raster, _views
 from ..io._crs import step_lengths
+from ..io._limits import MOST_CUT_TRACES
 from ..io._sampling import is_inside
 from ._inputs import line_vertices, open_cube
 from ._outputs import save
-
-_MOST_TRACES = 200_000
 
 
 def extract_slice(
@@ -65,7 +64,7 @@ def extract_line(
         if not np.isfinite(distances[-1]):
             raise missed
         count = max(round(distances[-1] / (spacing or min(grid.spacing))), 1) + 1
-        if count > _MOST_TRACES:
+        if count > MOST_CUT_TRACES:
             raise InputError(
                 f"The line in {line} is {distances[-1] / 1000:,.0f} km long, which makes {count:,} "
                 "traces. Check its coordinate system, shorten it, or raise `SPACING`."

@@ -31,7 +31,7 @@ class Extraction:
     """The parameters that extract_faults and find_faults share."""
 
     sensitivity: float
-    minimum_length: int
+    min_length: int
     velocity: float
     output: Path
     lines: Path | None
@@ -75,7 +75,7 @@ def extract(
     operation = partial(_ridges_block, contrast, grid.kind != "map")
     blocks = run_blocks(operation, [likelihood, *slopes], thinning, needs)
     ridges = (part for _, part in blocks)
-    faults = FaultCells(ridges, grid.shape, extraction.minimum_length, work.job.scratch(), joining)
+    faults = FaultCells(ridges, grid.shape, extraction.min_length, work.job.scratch(), joining)
     if not len(faults):
         feedback.warn(
             "No fault stands out from the background. Raise `SENSITIVITY` to see fainter ones."

@@ -28,7 +28,7 @@ def extract_horizon(
     above: float,
     below: float,
     statistic: str,
-    table_crs: str | None,
+    crs: str | None,
     z_column: str | None,
     north_up: bool,
     output: Path,
@@ -41,8 +41,8 @@ def extract_horizon(
     with open_cube(input, job.feedback) as cube:
         grid = cube.geometry
         if table or source.suffix.lower() in (".csv", ".txt"):
-            crs = parse_crs(table_crs, "TABLE_CRS") if table_crs else None
-            depths = read_horizon(source, grid, crs, z_column, job.feedback)
+            system = parse_crs(crs, "CRS") if crs else None
+            depths = read_horizon(source, grid, system, z_column, job.feedback)
         else:
             with open_raster(source, job.feedback) as surface:
                 depths = _views.aligned(surface, _views.CubeSlice(cube, 0, 0), job.feedback).read()

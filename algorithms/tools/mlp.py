@@ -15,13 +15,11 @@ from ..faults import _examples
 from ..faults._features import FEATURES_REACH, RECIPES
 from ..faults._network import Examples, FaultModel, Training, train
 from ..fusion import agreement
-from ..io import Raster
+from ..io import Raster, _limits
 from ._labels import open_labels
 from ._seismic import Steering, halo, mean_spectrum, steer
 from ._workspace import Workspace
 from .likelihood import contrast_tags, network_contrast
-
-_LARGEST_MODEL = 20 * 2**20
 
 
 def train_mlp(
@@ -168,9 +166,9 @@ def apply_mlp(job: Job, *, input: Path, model: Path, output: Path) -> Results:
 
 
 def read_model(path: Path) -> FaultModel:
+    _limits.MODEL_BYTES.check(path, path.stat().st_size)
     try:
-        with path.open("rb") as file:
-            return FaultModel.from_json(file.read(_LARGEST_MODEL))
+        return FaultModel.from_json(path.read_bytes())
     except ValueError as error:
         raise InputError(
             f"{path} cannot be used: {error}. Check `MODEL`, or train it again."

@@ -30,7 +30,7 @@ class Cleaning:
 
     threshold: float
     smoothing: int = 2
-    minimum_size: int | None = None
+    min_size: int | None = None
 
 
 class _Patch(NamedTuple):
@@ -46,7 +46,7 @@ def outline(
     input: Path,
     threshold: float | None,
     smoothing: int,
-    minimum_size: int | None,
+    min_size: int | None,
     output: Path,
     mask: Path | None,
 ) -> Results:
@@ -56,7 +56,7 @@ def outline(
             threshold = fusion.otsu_threshold(varying_summary(raster, measuring).spanning_sample)
         else:
             summary_with_data(raster, measuring)
-        cleaning = Cleaning(threshold, smoothing, minimum_size)
+        cleaning = Cleaning(threshold, smoothing, min_size)
         count = write_outline(job, raster, cleaning, output, mask, drawing)
     return {"THRESHOLD": threshold, "COUNT": count}
 
@@ -123,7 +123,7 @@ def _outline_block(
 ) -> tuple[Array, list[_Patch]]:
     inside = at_least(decider, cleaning.threshold)
     plane = values.shape[-2:]
-    size = math.prod(plane) // 1000 if cleaning.minimum_size is None else cleaning.minimum_size
+    size = math.prod(plane) // 1000 if cleaning.min_size is None else cleaning.min_size
     first_band = block.window[0].start if values.ndim == 3 else 0
     planes = zip(inside.reshape(-1, *plane), values.reshape(-1, *plane), strict=True)
     patches = []

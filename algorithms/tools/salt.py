@@ -38,6 +38,35 @@ class Salt:
     """How `decider` becomes the body."""
 
 
+@dataclass(frozen=True)
+class Fusion:
+    """What is to be fused, and how."""
+
+    recipe: recipes.Recipe
+    examples: Examples | None
+    method: str
+    gamma: float
+    threshold: float | None
+
+    @property
+    def memberships(self) -> list[Raster]:
+        return list(_memberships(self.recipe).values())
+
+    @property
+    def weights(self) -> list[float]:
+        return [each.weight for each in self.recipe.weightings.values()]
+
+    def known_threshold(self, membership: Raster) -> float | None:
+        """Return the typed threshold, or else the one that the examples give."""
+        if self.threshold is not None or self.examples is None:
+            return self.threshold
+        if self.method == "geometric_mean":
+            return self.recipe.threshold
+        values = self.examples.values(membership, self.recipe.evidence.steps)
+        classes = (values[self.examples.is_feature == kind] for kind in (False, True))
+        return float(sum(map(np.median, classes))) / 2
+
+
 def find_salt(
     job: Job,
     *,
@@ -50,7 +79,7 @@ def find_salt(
     threshold: float | None,
     output: Path,
     outline: Path | None,
-    body: Path | None,
+    mask: Path | None,
     top: Path | None,
     evidence: Path | None,
     report: Path | None,
@@ -86,12 +115,12 @@ def find_salt(
         job.feedback.info(f"The evidence is weighted: {', '.join(shares)}.")
 
         find = _as_published if recipe == "published" else _as_bodies
-        salt = find(work, chosen, picked, method, gamma, threshold, output, fusing)
-        body = body or work.temporary()
+        salt = find(work, Fusion(chosen, picked, method, gamma, threshold), output, fusing)
+        mask = mask or work.temporary()
         count = write_outline(
-            job, salt.membership, salt.cleaning, outline, body, drawing, salt.decider
+            job, salt.membership, salt.cleaning, outline, mask, drawing, salt.decider
         )
-        inside = work.reopen(body)
+        inside = work.reopen(mask)
         accuracy = check_examples(job, picked, inside) if picked else None
         centre = None
         if is_cube and (top or report):
@@ -125,55 +154,33 @@ def _memberships(recipe: recipes.Recipe) -> dict[str, Raster]:
     }
 
 
-def _as_published(
-    work: Workspace,
-    recipe: recipes.Recipe,
-    examples: Examples | None,
-    method: str,
-    gamma: float,
-    threshold: float | None,
-    output: Path,
-    feedback: Feedback,
-) -> Salt:
+def _as_published(work: Workspace, asked: Fusion, output: Path, feedback: Feedback) -> Salt:
     fusing, splitting = feedback.split(5, 1)
-    weights = [each.weight for each in recipe.weightings.values()]
-    layers = list(_memberships(recipe).values())
-    write_fusion(work.job, layers, [], method, gamma, output, fusing, weights)
+    write_fusion(
+        work.job, asked.memberships, [], asked.method, asked.gamma, output, fusing, asked.weights
+    )
     membership = work.reopen(output)
     sample = summarise(membership, splitting).spanning_sample
-    if threshold is None:
-        threshold = _taught_threshold(recipe, method, examples, membership)
+    threshold = asked.known_threshold(membership)
     if threshold is None:
         threshold = fusion.otsu_threshold(sample)
     return Salt(membership, sample, threshold, membership, Cleaning(threshold))
 
 
-def _as_bodies(
-    work: Workspace,
-    recipe: recipes.Recipe,
-    examples: Examples | None,
-    method: str,
-    gamma: float,
-    threshold: float | None,
-    output: Path,
-    feedback: Feedback,
-) -> Salt:
+def _as_bodies(work: Workspace, asked: Fusion, output: Path, feedback: Feedback) -> Salt:
     fusing, splitting, shaping, saving = feedback.split(2, 1, 2, 5)
-    evidence, scale = recipe.evidence, recipe.evidence.scale
-    weights = [each.weight for each in recipe.weightings.values()]
-    operation = partial(_fuse_block, method, gamma, weights, scale)
-    needs = Needs(_salt.cleaned_reach(scale), bytes_per_cell=64 + 32 * len(weights))
-    (bins,) = work.compute(operation, list(_memberships(recipe).values()), [None], fusing, needs)
+    evidence, scale = asked.recipe.evidence, asked.recipe.evidence.scale
+    operation = partial(_fuse_block, asked.method, asked.gamma, asked.weights, scale)
+    needs = Needs(_salt.cleaned_reach(scale), bytes_per_cell=64 + 32 * len(asked.weights))
+    (bins,) = work.compute(operation, asked.memberships, [None], fusing, needs)
     sample = summarise(bins, splitting).spanning_sample
-    if threshold is None:
-        threshold = _taught_threshold(recipe, method, examples, bins)
-    core = threshold
+    core = threshold = asked.known_threshold(bins)
     if threshold is None or core is None:
         # With nothing to go by, a body must also be half as clear as the clearest.
-        threshold = _salt.threshold(sample, scale, recipe.weightings)
+        threshold = _salt.threshold(sample, scale, asked.recipe.weightings)
         core = (threshold + _salt.peak(sample, scale)) / 2
     level, top_loudness = salt_level(work, bins, evidence, threshold, core, shaping)
-    if not examples and top_loudness < _salt.STRONG:
+    if not asked.examples and top_loudness < _salt.STRONG:
         work.job.feedback.warn(
             "Most of the outline has no strong reflection at its top, as salt would. It may be "
             "noise, basement or quiet sediment. Check the report, or give `EXAMPLES`."
@@ -189,14 +196,3 @@ def _fuse_block(
 ) -> list[Array]:
     fused = _operators.fuse(method, layers, gamma, None, weights).astype(np.float32)
     return [_salt.cleaned(fused, scale)[block.core]]
-
-
-def _taught_threshold(
-    recipe: recipes.Recipe, method: str, examples: Examples | None, membership: Raster
-) -> float | None:
-    if examples is None or method == "geometric_mean":
-        return recipe.threshold
-    values = examples.values(membership, recipe.evidence.steps)
-    return (
-        float(np.median(values[examples.is_feature]) + np.median(values[~examples.is_feature])) / 2
-    )

@@ -17,6 +17,8 @@ from ..io import Raster, open_raster
 from ..io._report import Report
 from ._inputs import at_least, open_mask, summary_with_data
 
+_MOST_CLASSES = 500_000
+
 
 def score(
     job: Job,
@@ -35,10 +37,10 @@ def score(
             is_constant = summary.minimum == summary.maximum
             threshold = 0.5 if is_constant else fusion.otsu_threshold(summary.spanning_sample)
 
-        marks = np.unique(summary.sample)
+        marks = np.unique(summary.sample[:: math.ceil(len(summary.sample) / _MOST_CLASSES)])
         agreement, ranks = fusion.Agreement(), np.zeros((2, 2 * len(marks) + 1), np.int64)
         operation = partial(_score_block, threshold, tolerance, marks)
-        needs = Needs(math.ceil(tolerance), bytes_per_cell=64)
+        needs = Needs(math.ceil(tolerance), bytes_per_cell=96)
         for _, (cells, counts) in run_blocks(operation, [result, mask], counting, needs):
             agreement += cells
             ranks += counts

@@ -106,43 +106,52 @@ def _slopes_block(
 def discontinuity(
     job: Job, *, input: Path, attributes: list[str], window: int, smoothing: float, output: Path
 ) -> Results:
-    reading, computing = job.feedback.split(1, 8)
+    breaks = [name for name in attributes if name in _CONTINUITY]
+    bends = [name for name in attributes if name not in _CONTINUITY]
+    reading, steering, comparing, bending = job.feedback.split(
+        1, 3 * bool(breaks), 2 * len(breaks), 4 * bool(bends)
+    )
     with Workspace(job) as work:
-        seismic = Standardised(work.open(input), reading)
-        widest = np.maximum(slopes_reach(*_STEERING_WINDOW), slopes_reach(3 * smoothing, smoothing))
-        samples, traces = (widest + discontinuity_reach(window)).tolist()
-        needs = Needs(halo(seismic, (samples, traces)), bytes_per_cell=96)
-        operation = partial(_discontinuity_block, attributes, window, smoothing)
-        work.compute(
-            operation, [seismic], [output / f"{name}.tif" for name in attributes], computing, needs
-        )
+        original = work.open(input)
+        seismic = Standardised(original, reading)
+        if breaks:
+            sources = [seismic, *steering_slopes(work, original, steering)]
+            needs = Needs(halo(seismic, discontinuity_reach(window)), bytes_per_cell=96)
+            paths = [output / f"{name}.tif" for name in breaks]
+            work.compute(partial(_breaks_block, breaks, window), sources, paths, comparing, needs)
+        if bends:
+            samples, traces = slopes_reach(3 * smoothing, smoothing)
+            needs = Needs(halo(seismic, (samples, traces + 1)), bytes_per_cell=96)
+            paths = [output / f"{name}.tif" for name in bends]
+            work.compute(partial(_bends_block, bends, smoothing), [seismic], paths, bending, needs)
     return {}
 
 
-def _discontinuity_block(
-    names: list[str], window: int, smoothing: float, block: Block, seismic: Array
+def _breaks_block(
+    names: list[str], window: int, block: Block, seismic: Array, *slopes: Array
 ) -> list[Array]:
-    found = {}
-    if wanted := [name for name in names if name in _CONTINUITY]:
-        slopes = science.slopes(seismic, *_STEERING_WINDOW)
-        found = {name: getattr(science, name)(seismic, slopes, window) for name in wanted}
-    if len(found) < len(names):
-        slopes = science.slopes(seismic, 3 * smoothing, smoothing)
-        found.update(science.curvatures(slopes), polar_dip=science.polar_dip(slopes))
+    found = (getattr(science, name)(seismic, slopes, window) for name in names)
+    return [(each + 0 * seismic)[block.core] for each in found]
+
+
+def _bends_block(names: list[str], smoothing: float, block: Block, seismic: Array) -> list[Array]:
+    slopes = science.slopes(seismic, 3 * smoothing, smoothing)
+    found = {**science.curvatures(slopes), "polar_dip": science.polar_dip(slopes)}
     return [(found[name] + 0 * seismic)[block.core] for name in names]
 
 
 def enhance_faults(
     job: Job, *, input: Path, threshold: float, window: int, output: Path
 ) -> Results:
-    reading, computing = job.feedback.split(1, 8)
+    reading, steering, computing = job.feedback.split(1, 3, 8)
     with Workspace(job) as work:
         original = work.open(input)
         seismic = Standardised(original, reading)
-        reach = np.add(slopes_reach(*_STEERING_WINDOW), 2 * np.array(discontinuity_reach(window)))
-        needs = Needs(halo(seismic, (int(reach[0]), int(reach[1]))), bytes_per_cell=160)
+        sources = [seismic, original, *steering_slopes(work, original, steering)]
+        samples, traces = discontinuity_reach(window)
+        needs = Needs(halo(seismic, (2 * samples, 2 * traces)), bytes_per_cell=160)
         operation = partial(_enhance_block, threshold, window, seismic.mean, seismic.rms)
-        work.compute(operation, [seismic, original], [output], computing, needs)
+        work.compute(operation, sources, [output], computing, needs)
     return {}
 
 
@@ -154,8 +163,7 @@ def _enhance_block(
     block: Block,
     seismic: Array,
     original: Array,
+    *slopes: Array,
 ) -> list[Array]:
-    enhanced = science.enhance_faults(
-        seismic, science.slopes(seismic, *_STEERING_WINDOW), threshold, window
-    )
+    enhanced = science.enhance_faults(seismic, slopes, threshold, window)
     return [np.where(np.isnan(seismic), original, enhanced * rms + mean)[block.core]]

@@ -59,7 +59,9 @@ def synthetic_gravity(
 
     def readings(places: Array) -> Array:
         trend = regional * (places[..., 0] - _CENTRE[0]) / (2 * half[1] * cell)
-        return source.field(places) + trend + amplitude * generator.uniform(-noise, noise, trend.shape)
+        return (
+            source.field(places) + trend + amplitude * generator.uniform(-noise, noise, trend.shape)
+        )
 
     values = readings(np.stack(grid.coordinates(*np.indices(grid.shape)), axis=-1))
     save(job, ArrayRaster(output, grid, values), output, job.feedback)

@@ -34,10 +34,10 @@ def texture(
     input: Path,
     attributes: list[str],
     window: int,
-    frequency: float | None,
-    orientation: float,
-    octaves: float,
-    degrees: float,
+    gabor_frequency: float | None,
+    gabor_orientation: float,
+    gabor_octaves: float,
+    gabor_degrees: float,
     damping: float,
     output: Path,
 ) -> Results:
@@ -68,9 +68,10 @@ def texture(
                 names, needs = statistics, Needs(needs.halo, bytes_per_cell=160)
                 operation = partial(_hog_block, statistics, window)
             elif family == "gabor":
-                centre = _frequency(source, frequency, octaves, degrees, preparing)
-                needs = Needs(gabor_reach(centre, octaves, degrees), bytes_per_cell=48)
-                operation = partial(_block, science.gabor, (centre, orientation, octaves, degrees))
+                band = gabor_octaves, gabor_degrees
+                centre = _frequency(source, gabor_frequency, *band, preparing)
+                needs = Needs(gabor_reach(centre, *band), bytes_per_cell=48)
+                operation = partial(_block, science.gabor, (centre, gabor_orientation, *band))
             elif family == "sobel":
                 needs, operation = _SOBEL_NEEDS, _sobel_block
             elif family == "dip_sobel":
@@ -116,8 +117,8 @@ def _frequency(
         return chosen
     if typed < lowest:
         raise InputError(
-            f"That Gabor filter is too wide to run on {source.path}. Raise `FREQUENCY` to "
-            f"{lowest:g} or more, or raise `OCTAVES` and `DEGREES`."
+            f"That Gabor filter is too wide to run on {source.path}. Raise `GABOR_FREQUENCY` to "
+            f"{lowest:g} or more, or raise `GABOR_OCTAVES` and `GABOR_DEGREES`."
         )
     return typed
 

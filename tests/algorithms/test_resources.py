@@ -90,7 +90,7 @@ def test_faults_joined_by_slabs_and_written_in_batches_are_the_same(
 
     def extract(name):
         layers = {"lines": f"{name}!lines.{suffix}", "surfaces": f"{name}_surfaces.gpkg"}
-        return run("extract_faults", input=truth, minimum_length=8, output=f"{name}.tif", **layers)
+        return run("extract_faults", input=truth, min_length=8, output=f"{name}.tif", **layers)
 
     whole = extract("whole")
     monkeypatch.setattr(_fault_cells, "SLAB_CELLS", 900)

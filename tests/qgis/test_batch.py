@@ -65,7 +65,7 @@ def test_a_model_runs_each_row_with_its_own_values(run_batch, survey, tmp_path):
     run_batch(
         "phase_then_faults",
         {"INPUT": section, "OUTPUT": tmp_path / "a.tif"},
-        {"INPUT": section, "MINIMUM_LENGTH": 1000, "OUTPUT": tmp_path / "b.tif"},
+        {"INPUT": section, "MIN_LENGTH": 1000, "OUTPUT": tmp_path / "b.tif"},
     )
     assert (values("a.tif") == 1).any()
     assert not (values("b.tif") == 1).any()

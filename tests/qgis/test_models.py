@@ -28,11 +28,11 @@ from qgis.PyQt.QtCore import QEventLoop
 PUBLIC = {
     "salt_by_fuzzy_fusion": ("INPUT WEIGHTS THRESHOLD", "OUTPUT OUTLINE COUNT"),
     "faults_by_mlp": (
-        "INPUT FAULTS SENSITIVITY MINIMUM_LENGTH",
+        "INPUT FAULTS SENSITIVITY MIN_LENGTH",
         "OUTPUT LINES LIKELIHOOD MODEL REPORT COUNT",
     ),
     "phase_then_faults": (
-        "INPUT SENSITIVITY MINIMUM_LENGTH",
+        "INPUT SENSITIVITY MIN_LENGTH",
         "OUTPUT LINES LIKELIHOOD CORRECTED PHASE REPORT MEAN_PHASE MEAN_CONFIDENCE COUNT",
     ),
     "stations_to_depths": (

@@ -83,7 +83,7 @@ def test_a_cube_added_whole_is_swapped_for_a_slice(plugin, survey):
 
 
 def test_running_again_onto_open_outputs_shows_the_new_result(load, survey):
-    job = {"input": survey / "inline.tif", "output": "o.gpkg", "mask": "m.tif", "minimum_size": 0}
+    job = {"input": survey / "inline.tif", "output": "o.gpkg", "mask": "m.tif", "min_size": 0}
     layers = load("outline", threshold=0, **job)
     centre = layers["m"].extent().center()
     assert layers["o"].featureCount() > 1

@@ -10,6 +10,7 @@ import subprocess
 import sys
 import time
 import zlib
+from dataclasses import replace
 from pathlib import Path
 
 import geosoft_files
@@ -17,11 +18,13 @@ import numpy as np
 import pytest
 import rasterio
 import segy_files
-from layers import read
+import shapely
+from layers import read, vector
 
 from seisgis.algorithms import Feedback, InputError, run
 from seisgis.algorithms.io import _limits
 from seisgis.algorithms.io._segy import _layout
+from seisgis.algorithms.io._vectors import read_features
 from seisgis.algorithms.tools import stations
 
 CHILD = """
@@ -191,3 +194,18 @@ def test_a_cube_of_long_traces_is_read_in_a_time_that_is_not_quadratic():
     start = time.process_time()
     read("a.tif")
     assert time.process_time() - start < 3
+
+
+@pytest.mark.parametrize("limit", ["FEATURES", "VERTICES"])
+def test_a_layer_with_too_many_features_or_vertices_is_refused(tmp_path, monkeypatch, limit):
+    path = vector(tmp_path / "a.gpkg", shapely.points(range(5), range(5)), "EPSG:32631")
+    monkeypatch.setattr(_limits, limit, replace(getattr(_limits, limit), most=4))
+    with pytest.raises(InputError, match=f"has 5 {limit.lower()}, and the limit is 4"):
+        read_features(path)
+
+
+def test_a_huge_file_is_not_read_as_a_model(cube):
+    with Path("model.json").open("wb") as file:
+        file.truncate(2**34)
+    with pytest.raises(InputError, match="the limit is 20,000,000"):
+        run("apply_mlp", input=cube, model="model.json", output="a.tif")

@@ -119,7 +119,7 @@ def raster(values):
 def in_degrees():
     x, y = pyproj.Transformer.from_crs(32631, 4326, always_xy=True).transform(*POINTS.T)
     np.savetxt("horizon.txt", np.column_stack([x, y, HORIZON.ravel()]), "%.10f")
-    return {"table": "horizon.txt", "table_crs": "EPSG:4326"}
+    return {"table": "horizon.txt", "crs": "EPSG:4326"}
 
 
 HORIZONS = {

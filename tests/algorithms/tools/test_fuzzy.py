@@ -44,7 +44,7 @@ def test_one_band_of_several_can_be_weighted():
 
 
 @pytest.mark.parametrize("tool", ["fuzzy_weight", "glcm", "outline", "find_salt"])
-@pytest.mark.parametrize(("fill", "cause"), [(7, "constant|blank"), (np.nan, "nodata")])
+@pytest.mark.parametrize(("fill", "cause"), [(7, "constant|never varies"), (np.nan, "nodata")])
 def test_a_layer_with_nothing_in_it_gets_a_message(tool, fill, cause):
     output = "out.gpkg" if tool == "outline" else "out.tif"
     with pytest.raises(InputError, match=rf"a\.tif.*({cause})"):

@@ -54,7 +54,7 @@ def test_outline_cleans_and_draws_a_body_where_it_lies(tmp_path):
 
 
 def test_a_cube_is_outlined_slice_by_slice(cube):
-    run("outline", input=cube, threshold=0, smoothing=0, minimum_size=0, output="a.gpkg")
+    run("outline", input=cube, threshold=0, smoothing=0, min_size=0, output="a.gpkg")
     _, fields, _ = features("a.gpkg")
     assert_array_equal(
         np.bincount((fields["z"] / 4).astype(int), fields["cells"]),

@@ -30,7 +30,7 @@ def line(kind="quiet", **settings):
 def test_either_kind_of_salt_is_found_outlined_and_reported(kind):
     truth = line(kind, seed=11)
     results, warnings = said(
-        "find_salt", input="a.sgy", output="m.tif", outline="o.gpkg", body="b.tif", report="r.html"
+        "find_salt", input="a.sgy", output="m.tif", outline="o.gpkg", mask="b.tif", report="r.html"
     )
     (polygon,), fields, _ = features("o.gpkg")
     inside = shapely.contains_xy(polygon, *centres("m.tif").T).reshape(truth.shape)
@@ -111,7 +111,7 @@ def test_unmuted_water_is_not_salt(tmp_path, kind, noise):
     model = SeismicModel(salt=kind)
     water = np.random.default_rng(0).normal(0, noise, (250, 400))
     source = unplaced(tmp_path / "a.tif", np.r_[water, model.amplitudes()].astype("f4"))
-    run("find_salt", input=source, output="m.tif", body="b.tif")
+    run("find_salt", input=source, output="m.tif", mask="b.tif")
     assert not read("m.tif")[:240].any()
     assert iou("b.tif", np.r_[0 * water, model.true_salt()]) > 0.85
 
@@ -119,13 +119,13 @@ def test_unmuted_water_is_not_salt(tmp_path, kind, noise):
 def test_finer_sampling_changes_little(tmp_path):
     model = SeismicModel(salt="chaotic")
     source = unplaced(tmp_path / "a.tif", ndimage.zoom(model.amplitudes(), (4, 1)))
-    run("find_salt", input=source, output="m.tif", body="b.tif")
+    run("find_salt", input=source, output="m.tif", mask="b.tif")
     assert iou("b.tif", model.true_salt().repeat(4, axis=0)) > 0.85
 
 
 def test_a_cube_gives_a_body_its_top_and_outlines_at_their_map_positions():
     truth = line(inlines=90, crosslines=130, samples=150)
-    outputs = {"body": "b.tif", "top": "t.tif", "outline": "o.gpkg", "report": "r.html"}
+    outputs = {"mask": "b.tif", "top": "t.tif", "outline": "o.gpkg", "report": "r.html"}
     run("find_salt", input="a.sgy", output="m.tif", **outputs)
     assert iou("b.tif", truth) > 0.8
     top, true_top = read("t.tif"), 4 * truth.argmax(axis=0)
@@ -145,7 +145,7 @@ def test_a_cube_gives_a_body_its_top_and_outlines_at_their_map_positions():
 def test_a_time_slice_is_outlined_and_has_no_top(kind):
     truth = line(kind, inlines=140, crosslines=200, samples=90)
     run("extract_slice", input="a.sgy", position=320, output="a.tif")
-    run("find_salt", input="a.tif", output="m.tif", body="b.tif", report="r.html")
+    run("find_salt", input="a.tif", output="m.tif", mask="b.tif", report="r.html")
     assert iou("b.tif", truth[80]) > 0.6
     with pytest.raises(InputError, match="not a cube"):
         run("find_salt", input="a.tif", output="m.tif", top="t.tif")
@@ -157,10 +157,10 @@ def test_a_time_slice_is_outlined_and_has_no_top(kind):
 def test_the_result_does_not_depend_on_the_blocks(small_blocks, monkeypatch, size):
     line(**size)
     job = {"input": "a.sgy", "examples": draw_examples(Path("truth.tif"), Path("e.gpkg"), 0)}
-    run("find_salt", **job, output="whole.tif", body="whole_body.tif")
+    run("find_salt", **job, output="whole.tif", mask="whole_body.tif")
     small_blocks(300_000)
     monkeypatch.setattr(_connected, "_SIZES", {2: (32, 16), 3: (16, 4, 8)})
-    run("find_salt", **job, output="cut.tif", body="cut_body.tif")
+    run("find_salt", **job, output="cut.tif", mask="cut_body.tif")
     assert_allclose(read("cut.tif"), read("whole.tif"), atol=1e-5)
     assert_array_equal(read("cut_body.tif"), read("whole_body.tif"))
 
@@ -192,7 +192,7 @@ def test_examples_teach_that_salt_is_loud_and_shallow(tmp_path, settings):
         input=source,
         examples=points,
         output="m.tif",
-        body="b.tif",
+        mask="b.tif",
         report="r.html",
         **settings,
     )
@@ -257,9 +257,9 @@ def test_the_svm_is_applied_as_scikit_learn_would():
 @pytest.mark.parametrize("name", ["f3_061", "f3_231"])
 def test_salt_is_found_on_f3_and_better_with_examples(field_data, name):
     seismic, mask = (field_data / "salt" / f"{name}{end}.tif" for end in ("", "_salt"))
-    run("find_salt", input=seismic, output="m.tif", body="b.tif")
+    run("find_salt", input=seismic, output="m.tif", mask="b.tif")
     assert fusion.roc_auc(read("m.tif"), read(mask)) > 0.85
     points = draw_examples(mask, Path("e.gpkg"), 0)
-    run("find_salt", input=seismic, examples=points, output="m.tif", body="taught.tif")
+    run("find_salt", input=seismic, examples=points, output="m.tif", mask="taught.tif")
     assert fusion.roc_auc(read("m.tif"), read(mask)) > 0.92
     assert iou("taught.tif", read(mask)) > iou("b.tif", read(mask)) > 0.4

@@ -14,7 +14,7 @@ from seisgis.algorithms.io._geometry import UNPLACED, Axis
 from seisgis.algorithms.synthetic import SeismicModel
 
 JOBS = {
-    "texture": {"attributes": TEXTURE_ATTRIBUTES, "window": 9, "orientation": 20},
+    "texture": {"attributes": TEXTURE_ATTRIBUTES, "window": 9, "gabor_orientation": 20},
     "glcm": {"attributes": ["entropy", "contrast"], "window": 5, "follow_dip": True},
     "dip": {"attributes": ["inline_dip", "crossline_dip"], "method": "semblance"},
 }
@@ -78,7 +78,15 @@ def test_a_plain_raster_gets_the_array_functions_and_keeps_its_flat_margin():
     values[40:44, 5:9] = -9999
     source = foreign("a.tif", values, nodata=-9999)
     values[values == -9999] = np.nan
-    found = layers("texture", source, "out", frequency=0.2, octaves=2, degrees=60, damping=0.5)
+    found = layers(
+        "texture",
+        source,
+        "out",
+        gabor_frequency=0.2,
+        gabor_octaves=2,
+        gabor_degrees=60,
+        damping=0.5,
+    )
     level = 0.5 * np.nanmean(attributes.sobel(values))
     expected = {
         "gabor": attributes.gabor(values, 0.2, 20, 2, 60),
@@ -116,8 +124,8 @@ def test_gabor_is_tuned_to_the_data_by_default(period):
 def test_a_gabor_filter_too_wide_for_a_cube_is_refused_with_one_that_fits(cube):
     settings = {"input": cube, "attributes": "gabor", "output": "out"}
     with pytest.raises(InputError, match=r"FREQUENCY. to 0\.036"):
-        run("texture", frequency=0.035, **settings)
-    run("texture", frequency=0.036, **settings)
+        run("texture", gabor_frequency=0.035, **settings)
+    run("texture", gabor_frequency=0.036, **settings)
 
 
 def test_following_the_dip_finds_no_change_along_steep_layers():
