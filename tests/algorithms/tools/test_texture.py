@@ -40,7 +40,7 @@ def layers(tool, source, folder, **changes):
     return {Path(path).stem: read(path) for path in paths}
 
 
-def in_halves(shape, halo, needs, workers):
+def in_halves(shape, halo, needs, workers, _budget):
     return [n if axis in needs.whole else n // 2 + 1 for axis, n in enumerate(shape)]
 
 
