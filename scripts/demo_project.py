@@ -12,7 +12,10 @@ from qgis.core import (
 )
 
 from seisgis.processing_provider.loading import open_layer
+from seisgis.seisgis_plugin.slices import show_level
 
+_LEVEL = 480.0
+"""The time, in ms, of the slice on show."""
 # For each workflow, its layers from the top down. Those marked with a minus start hidden.
 LAYERS = {
     "maps_from_a_cube": "salt_outline.gpkg -top_of_salt.tif -salt.tif -quiet_zones.gpkg "
@@ -48,6 +51,7 @@ def write_project(folder: Path) -> None:
         project.bookmarkManager().addBookmark(bookmark)
         if len(root.children()) == 1:
             project.viewSettings().setDefaultViewExtent(extent)
+    show_level(_LEVEL, "ms")
     root.setIsMutuallyExclusive(True, 0)
     if not project.write(str(folder / "demo.qgz")):
         raise SystemExit(project.error())

@@ -40,15 +40,19 @@ def shown_level(unit: str) -> float | None:
 
 def show_level(level: float, unit: str) -> None:
     """Move the cubes whose vertical axis has this unit, and the features that follow them."""
-    project = QgsProject.instance()
-    for name in (SLICE_VARIABLE, f"{SLICE_VARIABLE}_{unit}"):
-        if str(project.customVariables().get(name)) not in (str(level), f"{level:g}"):
-            QgsExpressionContextUtils.setProjectVariable(project, name, level)
-    for layer in project.mapLayers().values():
+    _remember(level, unit)
+    for layer in QgsProject.instance().mapLayers().values():
         if isinstance(layer, QgsVectorLayer) and "z" in layer.fields().names():
             layer.triggerRepaint()
         elif (cube := seismic_of(layer)) and cube.is_cube and cube.vertical.unit == unit:
             _show(layer, cube, cube.vertical.nearest(level))
+
+
+def _remember(level: float, unit: str) -> None:
+    project = QgsProject.instance()
+    for name in (SLICE_VARIABLE, f"{SLICE_VARIABLE}_{unit}"):
+        if str(project.customVariables().get(name)) not in (str(level), f"{level:g}"):
+            QgsExpressionContextUtils.setProjectVariable(project, name, level)
 
 
 def adopt(layers: Iterable[QgsMapLayer]) -> None:
@@ -59,11 +63,12 @@ def adopt(layers: Iterable[QgsMapLayer]) -> None:
         cube = seismic_of(layer)
         if cube is None or not cube.is_cube:
             continue
-        level, is_whole = shown_level(cube.vertical.unit), layer.bandCount() > 1
-        if is_whole or level is not None:
-            _show(
-                layer, cube, cube.shape[0] // 2 if level is None else cube.vertical.nearest(level)
-            )
+        axis, is_whole = cube.vertical, layer.bandCount() > 1
+        level = shown_level(axis.unit)
+        if level is None:  # The first cube sets the level, which features need too.
+            level = axis.at(axis.length // 2 if is_whole else slice_band(layer.source()))
+            _remember(level, axis.unit)
+        _show(layer, cube, axis.nearest(level))
         if is_whole:
             apply_raster_style(layer, cube.path)
 

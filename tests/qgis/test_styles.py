@@ -80,6 +80,7 @@ def test_a_cube_added_whole_is_swapped_for_a_slice(plugin, survey):
     slices.adopt([layer])
     assert (layer.bandCount(), layer.crs().authid()) == (1, "EPSG:32631")
     assert layer.renderer().type() == "singlebandpseudocolor"
+    assert slices.shown_level("ms") == 180 == QgsProject.instance().customVariables()["seisgis_z"]
 
 
 def test_running_again_onto_open_outputs_shows_the_new_result(load, survey):
