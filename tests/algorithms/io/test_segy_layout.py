@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import segy_files
-import segyio
+import segyio._segyio  # segyio.tools uses it without importing it.
 from layers import geometry, read, said, unplaced
 from numpy.testing import assert_allclose, assert_array_equal
 from segy_files import cube_values
