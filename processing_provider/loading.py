@@ -124,14 +124,11 @@ class Finisher(QgsProcessingLayerPostProcessorInterface):
         pending = context.layersToLoadOnCompletion()
         if destination not in pending:
             return
-        raster = Path(destination) if is_raster else None
-        shown = str(drawable(raster)) if raster else destination
-        if shown != str(raster) and raster:
+        raster, shown = Path(destination) if is_raster else None, destination
+        if raster and (view := drawable(raster)) != raster:  # A cube opens as its slice.
+            shown, name = str(view), name or raster.stem
             pending[shown] = pending.pop(destination)
             context.setLayersToLoadOnCompletion(pending)
-            name = name or raster.stem
-        else:
-            shown = destination
         details = context.layerToLoadOnCompletionDetails(shown)
         if name:
             details.name, details.forceName = name, True

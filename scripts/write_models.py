@@ -75,6 +75,13 @@ class Model:
     steps: list[Step]
 
 
+def _evidence(seismic: Input, signs: list[str], comment: str) -> Step:
+    values = {"INPUT": seismic, "ATTRIBUTES": signs}
+    return Step(
+        "evidence", "salt_evidence", "Measure the signs of salt", (1, 1), values, comment=comment
+    )
+
+
 def _weighing(id: str, label: str, at: Place, evidence: Made, **settings: Any) -> Step:
     # Without clipping, a few extreme cells would flatten all the rest.
     return Step(id, "fuzzy_weight", label, at, {"INPUT": evidence, "CLIP": 1, **settings})
@@ -118,13 +125,10 @@ def salt_by_fuzzy_fusion() -> Model:
     membership = Output("OUTPUT", "Salt membership", "From 0 to 1: how much it looks like salt.")
     outline = Output("OUTLINE", "Salt outline", "Polygons; for a cube, those of each slice.")
     steps = [
-        Step(
-            "evidence",
-            "salt_evidence",
-            "Measure the signs of salt",
-            (1, 1),
-            {"INPUT": seismic, "ATTRIBUTES": list(signs)},
-            comment="To use another sign, such as quietness, tick it here, weigh it, and add it "
+        _evidence(
+            seismic,
+            list(signs),
+            "To use another sign, such as quietness, tick it here, weigh it, and add it "
             "to the fusion and to the weights.",
         ),
         *(
@@ -344,14 +348,10 @@ def slice_with_gravity() -> Model:
     membership = Output("OUTPUT", "Joint membership", "From 0 to 1, on the survey's grid.")
     outline = Output("OUTLINE", "Body outline", "Polygons where seismic and gravity agree.")
     steps = [
-        Step(
-            "evidence",
-            "salt_evidence",
-            "Measure the signs of salt",
-            (1, 1),
-            {"INPUT": cube, "ATTRIBUTES": list(signs)},
-            comment="Measured on the cube and then sliced, because one slice shows little of "
-            "the layering.",
+        _evidence(
+            cube,
+            list(signs),
+            "Measured on the cube and then sliced, because one slice shows little of the layering.",
         ),
         *(
             Step(

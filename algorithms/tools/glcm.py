@@ -15,7 +15,7 @@ from ..catalogue import InputError
 from ..io import Raster, open_raster
 from ..io._writer import RasterWriter
 from ._inputs import WithoutMutes, value_limits
-from ._seismic import halo
+from ._seismic import Standardised, halo
 from ._workspace import Workspace
 from .structure import steering_slopes
 
@@ -62,8 +62,8 @@ def write_glcm(
                     f"{source.path} is a map, so it has no dip to follow. Turn `FOLLOW_DIP` off, "
                     "or run this on the cube and take a slice with `extract_slice`."
                 )
-            scanning, feedback = feedback.split(1, 2)
-            sources += steering_slopes(work, source, scanning, "semblance")
+            reading, scanning, feedback = feedback.split(1, 8, 18)
+            sources += steering_slopes(work, Standardised(source, reading), scanning, "semblance")
             reach = tilted_reach(settings["window"], len(source.shape))
             needs = Needs(halo(source, reach), bytes_per_cell=needs.bytes_per_cell)
         writers = [

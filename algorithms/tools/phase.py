@@ -13,6 +13,7 @@ from ..attributes._mutes import live_samples
 from ..attributes._wavelet import dominant_period
 from ..catalogue import InputError
 from ..io import Raster
+from ..io._bins import binned_window
 from ..io._views import View, aligned
 from ..phase._estimate import PERIODS, Cells, estimate
 from ..phase._moments import Moments, balanced, sharpening
@@ -116,10 +117,7 @@ def _moments(
     for block, part in run_blocks(
         partial(_moments_block, size, gains, period), [seismic], feedback, needs
     ):
-        window = (
-            slice(w.start // n, -(-w.stop // n)) for w, n in zip(block.window, size, strict=True)
-        )
-        sums[(slice(None), *window)] = part.sums
+        sums[(slice(None), *binned_window(block.window, size))] = part.sums
     return Moments(sums)
 
 

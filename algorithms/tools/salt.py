@@ -174,8 +174,10 @@ def _as_bodies(work: Workspace, asked: Fusion, output: Path, feedback: Feedback)
     needs = Needs(_salt.cleaned_reach(scale), bytes_per_cell=64 + 32 * len(asked.weights))
     (bins,) = work.compute(operation, asked.memberships, [None], fusing, needs)
     sample = summarise(bins, splitting).spanning_sample
-    core = threshold = asked.known_threshold(bins)
-    if threshold is None or core is None:
+    threshold = asked.known_threshold(bins)
+    if threshold is not None:
+        core = threshold
+    else:
         # With nothing to go by, a body must also be half as clear as the clearest.
         threshold = _salt.threshold(sample, scale, asked.recipe.weightings)
         core = (threshold + _salt.peak(sample, scale)) / 2

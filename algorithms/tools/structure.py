@@ -86,15 +86,13 @@ def _dip_block(
 
 
 def steering_slopes(
-    work: Workspace, raster: Raster, feedback: Feedback, method: str = "gradient"
+    work: Workspace, seismic: Standardised, feedback: Feedback, method: str = "gradient"
 ) -> list[Raster]:
     """Return the slope along each lateral axis, from intermediate files."""
-    reading, computing = feedback.split(1, 8)
-    seismic = Standardised(raster, reading)
     window = _SCAN_WINDOW if method == "semblance" else _STEERING_WINDOW
     needs = Needs(halo(seismic, _METHODS[method][1](*window)), bytes_per_cell=64)
     paths = [None] * (len(seismic.shape) - 1)
-    return work.compute(partial(_slopes_block, method, window), [seismic], paths, computing, needs)
+    return work.compute(partial(_slopes_block, method, window), [seismic], paths, feedback, needs)
 
 
 def _slopes_block(
@@ -112,10 +110,9 @@ def discontinuity(
         1, 3 * bool(breaks), 2 * len(breaks), 4 * bool(bends)
     )
     with Workspace(job) as work:
-        original = work.open(input)
-        seismic = Standardised(original, reading)
+        seismic = Standardised(work.open(input), reading)
         if breaks:
-            sources = [seismic, *steering_slopes(work, original, steering)]
+            sources = [seismic, *steering_slopes(work, seismic, steering)]
             needs = Needs(halo(seismic, discontinuity_reach(window)), bytes_per_cell=96)
             paths = [output / f"{name}.tif" for name in breaks]
             work.compute(partial(_breaks_block, breaks, window), sources, paths, comparing, needs)
@@ -147,7 +144,7 @@ def enhance_faults(
     with Workspace(job) as work:
         original = work.open(input)
         seismic = Standardised(original, reading)
-        sources = [seismic, original, *steering_slopes(work, original, steering)]
+        sources = [seismic, original, *steering_slopes(work, seismic, steering)]
         samples, traces = discontinuity_reach(window)
         needs = Needs(halo(seismic, (2 * samples, 2 * traces)), bytes_per_cell=160)
         operation = partial(_enhance_block, threshold, window, seismic.mean, seismic.rms)

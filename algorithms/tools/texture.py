@@ -19,7 +19,7 @@ from ..catalogue import InputError
 from ..io import Raster
 from ..io._views import View
 from ._inputs import WithoutMutes, summary_with_data, varying_summary
-from ._seismic import halo, mean_spectrum
+from ._seismic import Standardised, halo, mean_spectrum
 from ._workspace import Workspace
 from .structure import steering_slopes
 
@@ -75,7 +75,8 @@ def texture(
             elif family == "sobel":
                 needs, operation = _SOBEL_NEEDS, _sobel_block
             elif family == "dip_sobel":
-                sources += steering_slopes(work, live, preparing)
+                reading, sloping = preparing.split(1, 8)
+                sources += steering_slopes(work, Standardised(live, reading), sloping)
                 needs = Needs(halo(source, STEERED_SOBEL_REACH), bytes_per_cell=72)
                 operation = _sobel_block
             elif family == "balanced_sobel":
